@@ -1,0 +1,25 @@
+cmake_minimum_required(VERSION 3.24)
+project(triptych VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "Loads images from memory, disk or the network")
+
+include(GNUInstallDirs)
+include(cmake/options.cmake)
+include(cmake/targets.cmake)
+include(cmake/dependencies.cmake)
+
+add_subdirectory(src)
+if(NOT TRIPTYCH_CACHE_ONLY)
+  add_subdirectory(codecs)
+  add_subdirectory(loader)
+  if(TRIPTYCH_BUILD_COMMAND)
+    add_subdirectory(demo)
+  endif()
+endif()
+
+if(PROJECT_IS_TOP_LEVEL AND BUILD_TESTING)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+if(TRIPTYCH_INSTALL)
+  include(cmake/install.cmake)
+endif()

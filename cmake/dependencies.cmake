@@ -1,0 +1,25 @@
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+if(TRIPTYCH_CACHE_ONLY)
+  return()
+endif()
+
+pkg_check_modules(TRIPTYCH_LIBWEBP QUIET libwebp libwebpdemux)
+triptych_decide(WEBP "${TRIPTYCH_LIBWEBP_FOUND}" libwebp-dev)
+
+# Upstream giflib has no pkg-config file.
+find_package(GIF 5.2 QUIET)
+triptych_decide(GIF "${GIF_FOUND}" libgif-dev)
+
+pkg_check_modules(TRIPTYCH_LIBAVIF QUIET libavif>=0.11)
+triptych_decide(AVIF "${TRIPTYCH_LIBAVIF_FOUND}" libavif-dev)
+
+if(TRIPTYCH_WITH_QT)
+  find_package(Qt6 QUIET COMPONENTS Widgets Quick)
+endif()
+triptych_decide(QT "${Qt6_FOUND}" "qt6-base-dev, qt6-declarative-dev")
+
+if(TRIPTYCH_BUILD_COMMAND)
+  pkg_check_modules(TRIPTYCH_IMGUI QUIET IMPORTED_TARGET sdl2 imgui)
+  triptych_decide(SDL "${TRIPTYCH_IMGUI_FOUND}" "libsdl2-dev, libimgui-dev")
+endif()

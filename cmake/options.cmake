@@ -1,0 +1,37 @@
+option(TRIPTYCH_BUILD_COMMAND "Build the triptych command" ${PROJECT_IS_TOP_LEVEL})
+option(TRIPTYCH_INSTALL "Add install rules" ${PROJECT_IS_TOP_LEVEL})
+option(TRIPTYCH_CACHE_ONLY "Build only triptych::cache, which needs no curl or codec" OFF)
+
+# AUTO uses a library if it is found; ON insists on it.
+foreach(feature WEBP GIF AVIF QT SDL)
+  set(TRIPTYCH_WITH_${feature} AUTO CACHE STRING "Use ${feature}: AUTO, ON or OFF")
+  set_property(CACHE TRIPTYCH_WITH_${feature} PROPERTY STRINGS AUTO ON OFF)
+endforeach()
+
+# A parent project sees none of these.
+if(PROJECT_IS_TOP_LEVEL)
+  option(BUILD_SHARED_LIBS "Build shared libraries" OFF)
+  option(BUILD_TESTING "Build the tests" ON)
+  option(TRIPTYCH_WERROR "Treat warnings as errors" OFF)
+  set(TRIPTYCH_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined")
+
+  if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "The build type" FORCE)
+  endif()
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+  set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+  # Clang's -Wconversion, unlike GCC's, includes changes of sign.
+  add_compile_options(-Wall -Wextra -Wconversion -Wno-sign-conversion)
+  if(TRIPTYCH_WERROR)
+    add_compile_options(-Werror)
+  endif()
+  if(TRIPTYCH_SANITIZE)
+    add_compile_options(-fsanitize=${TRIPTYCH_SANITIZE} -fno-sanitize-recover=all
+                        -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS)
+    add_link_options(-fsanitize=${TRIPTYCH_SANITIZE})
+  endif()
+endif()
+
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)

@@ -1,0 +1,55 @@
+triptych_add_library(codecs
+  animation.cpp
+  codec.cpp
+  frame_renderer.cpp
+  jpeg_preview.cpp
+  registry.cpp
+  sniff.cpp
+  transformation.cpp
+  formats/avif_boxes.cpp
+  formats/blurhash.cpp
+  formats/bmp.cpp
+  formats/bmp_header.cpp
+  formats/canvas.cpp
+  formats/exif.cpp
+  formats/inflater.cpp
+  formats/jpeg_layout.cpp
+  formats/jpeg_reader.cpp
+  formats/jpeg_writer.cpp
+  formats/png_chunks.cpp
+  formats/png_fast.cpp
+  formats/png_filters.cpp
+  formats/png_libpng.cpp
+  formats/png_reader.cpp
+  formats/png_writer.cpp
+  formats/thumbhash.cpp
+  pixels/blur.cpp
+  pixels/color_conversion.cpp
+  pixels/color_profile.cpp
+  pixels/geometry.cpp
+  pixels/lanczos.cpp
+  pixels/orientation.cpp
+  pixels/pixel_format.cpp
+  pixels/resize_kernels.cpp
+  pixels/resizer.cpp)
+triptych_link_modules(codecs libjpeg libpng lcms2 libhwy libisal)
+
+# Highway includes these files again for each instruction set.
+set_source_files_properties(formats/png_filters.cpp pixels/resize_kernels.cpp
+                            PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
+if(TRIPTYCH_HAS_WEBP)
+  target_sources(triptych_codecs PRIVATE formats/webp.cpp)
+  target_compile_definitions(triptych_codecs PRIVATE TRIPTYCH_HAS_WEBP)
+  triptych_link_modules(codecs libwebp libwebpdemux)
+endif()
+if(TRIPTYCH_HAS_GIF)
+  target_sources(triptych_codecs PRIVATE formats/gif.cpp)
+  target_compile_definitions(triptych_codecs PRIVATE TRIPTYCH_HAS_GIF)
+  target_link_libraries(triptych_codecs PRIVATE GIF::GIF)
+endif()
+if(TRIPTYCH_HAS_AVIF)
+  target_sources(triptych_codecs PRIVATE formats/avif.cpp)
+  target_compile_definitions(triptych_codecs PRIVATE TRIPTYCH_HAS_AVIF)
+  triptych_link_modules(codecs libavif)
+endif()

@@ -1,0 +1,268 @@
+#include "src/disk/disk_store.h"
+
+#include <numeric>
+#include <system_error>
+
+#include "src/support/logger.h"
+
+namespace triptych::detail {
+namespace {
+
+// Trimming lets go of the lock this often, so that readers are not held up.
+constexpr int kEvictionsPerTransaction = 32;
+
+std::uint64_t sum(const ValueLengths& lengths) {
+  return std::accumulate(lengths.begin(), lengths.end(), std::uint64_t{0});
+}
+
+}  // namespace
+
+DiskStore::DiskStore(const std::filesystem::path& directory, int appVersion, int valueCount,
+                     std::uint64_t maxSize, DiskLruCacheOptions options)
+    : files_(std::move(options.fileSystem), directory, valueCount),
+      directory_(files_, appVersion, recoveryRules(options)),
+      onError_(std::move(options.onError)),
+      maxSize_(maxSize) {}
+
+RecoveryRules DiskStore::recoveryRules(const DiskLruCacheOptions& options) {
+  return {[ownsKey = options.ownsKey](std::string_view key) { return !ownsKey || ownsKey(key); },
+          [this, verify = options.verify](const std::string& key, ValueFiles values) {
+            return !verify || verify(makeSnapshot(key, std::move(values)));
+          }};
+}
+
+DiskStore::Snapshot DiskStore::makeSnapshot(const std::string& key, ValueFiles values) {
+  return Snapshot(
+      std::make_unique<SnapshotState>(SnapshotState{weak_from_this(), key, std::move(values)}));
+}
+
+Result<void> DiskStore::attempt(const std::function<void(Journal&)>& operation) {
+  try {
+    directory_.transact(operation);
+    return {};
+  } catch (const std::system_error& failure) {
+    return Error{ErrorKind::Io, failure.what()};
+  } catch (const SharedDirectory::Closed&) {
+    return Error{ErrorKind::Cancelled, "the disk cache is closed"};
+  }
+}
+
+Result<void> DiskStore::transact(const std::function<void(Journal&)>& operation) {
+  Result<void> result = attempt([&](Journal& journal) {
+    operation(journal);
+    if (journal.index().exceeds(maxSize_) || journal.needsCompaction()) maintenance_.request();
+  });
+  if (!result && result.error().kind == ErrorKind::Io) report(result.error());
+  return result;
+}
+
+void DiskStore::report(const Error& error) {
+  if (onError_) {
+    onError_(error);
+  } else if (!warned_.exchange(true)) {
+    logMessage(LogLevel::Warning, "disk cache: ", error.message);
+  }
+}
+
+Result<void> DiskStore::open() {
+  return attempt([](Journal&) {});
+}
+
+void DiskStore::close() {
+  maintenance_.stop();
+  (void)flush();
+  directory_.close();
+}
+
+Result<void> DiskStore::destroy() {
+  maintenance_.stop();
+  Result<void> result = evictAll();
+  if (result) result = transact([](Journal& journal) { journal.removeFiles(); });
+  directory_.close();
+  return result;
+}
+
+std::optional<DiskStore::Snapshot> DiskStore::get(const std::string& key, Use use) {
+  std::optional<Snapshot> snapshot;
+  (void)transact([&](Journal& journal) {
+    const ValueLengths* lengths = journal.index().entries().peek(key);
+    if (lengths == nullptr) return;
+    std::optional<ValueFiles> values = files_.openValues(key);
+    if (!values || values->lengths != *lengths) return dropEntry(journal, files_, key);
+    snapshot = makeSnapshot(key, std::move(*values));
+    if (use == Use::Counts) journal.noteRead(key);
+  });
+  return snapshot;
+}
+
+std::optional<DiskStore::Editor> DiskStore::edit(const std::string& key, const ValueFiles* seen) {
+  std::optional<ValueFiles> temporaries;
+  (void)transact([&](Journal& journal) {
+    if (seen && !files_.areCurrent(key, *seen)) return;
+    if (journal.index().openEdits().contains(key) && files_.hasLiveEditor(key)) return;
+    journal.append({JournalRecord::Kind::Dirty, key});
+    try {
+      temporaries = files_.createTemporaries(key);
+    } catch (const std::system_error&) {
+      rollBackEdit(journal, files_, key);
+      throw;
+    }
+  });
+  if (!temporaries) return std::nullopt;
+  auto state =
+      std::make_unique<EditorState>(EditorState{shared_from_this(), key, std::move(*temporaries)});
+  state->streams.resize(state->temporaries.files.size());
+  return Editor(std::move(state));
+}
+
+bool DiskStore::remove(const std::string& key, const ValueFiles* seen) {
+  bool removed = false;
+  (void)transact([&](Journal& journal) {
+    const bool exists = journal.index().entries().peek(key) != nullptr;
+    if (!exists && !journal.index().openEdits().contains(key)) return;
+    if (seen && !files_.areCurrent(key, *seen)) return;
+    dropEntry(journal, files_, key);
+    removed = exists;
+  });
+  return removed;
+}
+
+bool DiskStore::isOpenEdit(const Journal& journal, const EditorState& editor) const {
+  return journal.index().openEdits().contains(editor.key) &&
+         files_.belongToEditor(editor.key, editor.temporaries);
+}
+
+Result<void> DiskStore::commit(EditorState& editor) {
+  std::optional<Error> refusal;
+  for (const auto& stream : editor.streams) {
+    if (stream && stream->finish()) refusal = Error{ErrorKind::Io, stream->finish().value()};
+  }
+  if (refusal) report(*refusal);
+
+  Result<void> result = transact([&](Journal& journal) {
+    if (!isOpenEdit(journal, editor)) {
+      refusal = Error{ErrorKind::Cancelled, "the entry was removed while it was being edited"};
+      return;
+    }
+    const ValueLengths* previous = journal.index().entries().peek(editor.key);
+    ValueLengths lengths;
+    for (const auto& stream : editor.streams) {
+      if (!stream && previous == nullptr) {
+        rollBackEdit(journal, files_, editor.key);
+        throw std::logic_error(concat("a new entry did not write value ", lengths.size()));
+      }
+      lengths.push_back(stream ? stream->length() : (*previous)[lengths.size()]);
+    }
+    if (!refusal && sum(lengths) > maxSize_) {
+      refusal = Error{ErrorKind::TooLarge, "the entry is larger than the whole disk cache"};
+    }
+    if (refusal) return dropEntry(journal, files_, editor.key);
+    publish(journal, editor, lengths);
+  });
+  if (result && refusal) return *refusal;
+  return result;
+}
+
+// The CLEAN line is the moment of commit. Before it, a crash leaves the old values whole; after it,
+// whoever next reads the journal finishes the renames.
+void DiskStore::publish(Journal& journal, const EditorState& editor, const ValueLengths& lengths) {
+  FileSystem& fileSystem = files_.fileSystem();
+  const std::string& key = editor.key;
+  try {
+    for (int index = 0; index < files_.valueCount(); ++index) {
+      if (!editor.streams[index]) fileSystem.remove(files_.temporary(key, index));
+    }
+    journal.append({JournalRecord::Kind::Clean, key, lengths});
+    for (int index = 0; index < files_.valueCount(); ++index) {
+      if (!editor.streams[index]) continue;
+      fileSystem.rename(files_.temporary(key, index), files_.value(key, index));
+    }
+  } catch (const std::system_error&) {
+    discardHalfPublished(journal, key);
+    throw;
+  }
+}
+
+void DiskStore::discardHalfPublished(Journal& journal, const std::string& key) {
+  try {
+    files_.removeValues(key);
+    files_.removeTemporaries(key);
+  } catch (const std::system_error&) {
+    journal.close();  // The next transaction then recovers as it would from a crash.
+    throw;
+  }
+  journal.append({JournalRecord::Kind::Remove, key});
+}
+
+void DiskStore::abort(const EditorState& editor) {
+  (void)transact([&](Journal& journal) {
+    if (isOpenEdit(journal, editor)) rollBackEdit(journal, files_, editor.key);
+  });
+}
+
+std::unique_ptr<File> DiskStore::openCommittedValue(const std::string& key, int index) {
+  std::unique_ptr<File> file;
+  (void)transact([&](Journal& journal) {
+    if (journal.index().entries().peek(key) == nullptr) return;
+    file = files_.fileSystem().open(files_.value(key, index), OpenMode::Read);
+  });
+  return file;
+}
+
+Result<void> DiskStore::evictAll() {
+  return transact([&](Journal& journal) {
+    const EntryIndex& index = journal.index();
+    std::vector<std::string> keys(index.openEdits().begin(), index.openEdits().end());
+    for (const std::string& key : keys) files_.removeTemporaries(key);
+    for (auto [key, lengths] : index.entries()) keys.push_back(key);
+    // Files before the journal, so that clearing works on a disk with no room for one more line.
+    for (const std::string& key : keys) files_.removeValues(key);
+    for (std::string& key : keys)
+      journal.applyUnwritten({JournalRecord::Kind::Remove, std::move(key)});
+    journal.rewrite();
+  });
+}
+
+Result<void> DiskStore::flush() {
+  const Result<void> flushed = transact([](Journal& journal) { journal.flushReads(); });
+  return flushed ? maintain() : flushed;
+}
+
+void DiskStore::inspect(const std::function<void(const EntryIndex&)>& reader) {
+  (void)transact([&](Journal& journal) { reader(journal.index()); });
+}
+
+void DiskStore::setMaxSize(std::uint64_t maxSize) {
+  if (maxSize_.exchange(maxSize) > maxSize) (void)transact([](Journal&) {});
+}
+
+// Uses `attempt`, which asks for no further run: what is left to do after this one, such as an
+// entry that is being edited, would only make the thread spin.
+Result<void> DiskStore::maintain() {
+  Result<void> result;
+  for (bool more = true; more && result;) {
+    result = attempt([&](Journal& journal) {
+      more = trimSome(journal);
+      if (more || !journal.needsCompaction()) return;
+      rollBackDeadEdits(journal, files_);
+      journal.rewrite();
+    });
+  }
+  if (!result && result.error().kind == ErrorKind::Io) report(result.error());
+  return result;
+}
+
+bool DiskStore::trimSome(Journal& journal) {
+  const EntryIndex& index = journal.index();
+  auto next = index.entries().begin();
+  for (int evicted = 0; next != index.entries().end() && index.exceeds(maxSize_);) {
+    if (evicted == kEvictionsPerTransaction) return true;
+    const std::string key = (*next++).first;
+    if (index.openEdits().contains(key) && files_.hasLiveEditor(key)) continue;
+    dropEntry(journal, files_, key);
+    ++evicted;
+  }
+  return false;
+}
+
+}  // namespace triptych::detail

@@ -1,0 +1,85 @@
+#pragma once
+
+#include <atomic>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "src/disk/background_task.h"
+#include "src/disk/file_streams.h"
+#include "src/disk/shared_directory.h"
+#include "triptych/disk_lru_cache.h"
+
+namespace triptych::detail {
+
+struct SnapshotState {
+  std::weak_ptr<DiskStore> store;
+  std::string key;
+  ValueFiles values;
+  std::vector<std::unique_ptr<FileInputStream>> streams{};
+};
+
+struct EditorState {
+  std::shared_ptr<DiskStore> store;
+  std::string key;
+  ValueFiles temporaries;
+  std::vector<std::unique_ptr<FileOutputStream>> streams{};  ///< Null for values left as they are.
+};
+
+/// The operations of a `DiskLruCache`, shared with its editors and snapshots. Each is one
+/// transaction on the directory, and none lets a file system's exception out.
+class DiskStore : public std::enable_shared_from_this<DiskStore> {
+ public:
+  using Editor = DiskLruCache::Editor;
+  using Snapshot = DiskLruCache::Snapshot;
+
+  DiskStore(const std::filesystem::path& directory, int appVersion, int valueCount,
+            std::uint64_t maxSize, DiskLruCacheOptions options);
+
+  Result<void> open();
+  void close();
+  Result<void> destroy();
+
+  enum class Use { Counts, Ignored };
+  std::optional<Snapshot> get(const std::string& key, Use use);
+
+  /// Given `seen`, these act only if the entry still consists of those files.
+  std::optional<Editor> edit(const std::string& key, const ValueFiles* seen = nullptr);
+  bool remove(const std::string& key, const ValueFiles* seen = nullptr);
+
+  Result<void> commit(EditorState& editor);
+  void abort(const EditorState& editor);
+  std::unique_ptr<File> openCommittedValue(const std::string& key, int index);
+
+  Result<void> evictAll();
+  Result<void> flush();
+  /// Shows `reader` the current index, unless the directory cannot be read.
+  void inspect(const std::function<void(const EntryIndex&)>& reader);
+
+  std::uint64_t maxSize() const { return maxSize_; }
+  void setMaxSize(std::uint64_t maxSize);
+
+ private:
+  RecoveryRules recoveryRules(const DiskLruCacheOptions& options);
+  Snapshot makeSnapshot(const std::string& key, ValueFiles values);
+  Result<void> attempt(const std::function<void(Journal&)>& operation);
+  Result<void> transact(const std::function<void(Journal&)>& operation);
+  void report(const Error& error);
+
+  bool isOpenEdit(const Journal& journal, const EditorState& editor) const;
+  void publish(Journal& journal, const EditorState& editor, const ValueLengths& lengths);
+  void discardHalfPublished(Journal& journal, const std::string& key);
+
+  Result<void> maintain();
+  bool trimSome(Journal& journal);
+
+  const EntryFiles files_;
+  SharedDirectory directory_;
+  const std::function<void(const Error&)> onError_;
+  std::atomic<std::uint64_t> maxSize_;
+  std::atomic<bool> warned_ = false;
+  BackgroundTask maintenance_{[this] { (void)maintain(); }};
+};
+
+}  // namespace triptych::detail

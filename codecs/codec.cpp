@@ -1,0 +1,68 @@
+#include "triptych/codec.h"
+
+#include "codecs/caught.h"
+#include "codecs/formats/builtin.h"
+#include "codecs/frame_renderer.h"
+#include "codecs/registry.h"
+
+namespace triptych {
+namespace {
+
+ImageInfo infoOf(const ImageHeader& header) {
+  return {header.format, detail::orientedSize(header.size, header.orientation),
+          std::max(1, static_cast<int>(header.frameDelays.size()))};
+}
+
+Bytes encodeRgba(const Bitmap& bitmap, const EncodeOptions& options) {
+  switch (options.format) {
+    case FileFormat::Png: return detail::writePng(bitmap);
+    case FileFormat::Jpeg: return detail::writeJpeg(bitmap, options.quality);
+    case FileFormat::Webp: break;
+  }
+#ifdef TRIPTYCH_HAS_WEBP
+  return detail::writeWebp(bitmap, options.quality);
+#else
+  throw DecodeError("cannot write WebP: Triptych was built without libwebp",
+                    ErrorKind::Unsupported);
+#endif
+}
+
+}  // namespace
+
+Result<DecodedImage> decode(ByteView data, const Rendition& rendition,
+                            const DecodeOptions& options) {
+  if (rendition.box && (rendition.box->width < 1 || rendition.box->height < 1)) {
+    throw std::invalid_argument("the sides of a box must be at least 1");
+  }
+  return detail::caught([&] {
+    detail::FrameRenderer renderer(data, rendition, options);
+    if (options.reserveMemory) options.reserveMemory(renderer.memoryNeeded());
+    const ImageHeader& header = renderer.header();
+    DecodedImage image{std::make_shared<Bitmap>(renderer.renderNext()), nullptr, infoOf(header)};
+    if (image.original.frameCount > 1) {
+      image.animation = std::make_shared<Animation>(std::make_shared<detail::AnimationSource>(
+          detail::AnimationSource{Bytes(data.begin(), data.end()),
+                                  rendition,
+                                  {options.limits, options.decoders},
+                                  header.frameDelays,
+                                  header.loopCount}));
+    }
+    return image;
+  });
+}
+
+Result<ImageInfo> probe(ByteView data, const DecodeOptions& options) {
+  return detail::caught([&] { return infoOf(detail::openImage(data, options)->header()); });
+}
+
+Result<Bytes> encode(const Bitmap& bitmap, const EncodeOptions& options) {
+  if (options.quality < 1 || options.quality > 100) {
+    throw std::invalid_argument("quality must be from 1 to 100");
+  }
+  return detail::caught([&] {
+    if (bitmap.format() == PixelFormat::Rgba) return encodeRgba(bitmap, options);
+    return encodeRgba(convert(bitmap.clone(), PixelFormat::Rgba), options);
+  });
+}
+
+}  // namespace triptych

@@ -1,0 +1,65 @@
+#include "codecs/formats/avif_boxes.h"
+
+#include <limits>
+#include <optional>
+
+#include "codecs/byte_reader.h"
+
+namespace triptych::detail {
+namespace {
+
+/// The payload of the first box of this type. Throws if it, or one before it, is cut short.
+std::optional<ByteView> findBox(std::optional<ByteView> parent, std::string_view wanted) {
+  ByteReader reader(parent.value_or(ByteView()));
+  while (reader.remaining() >= 8) {
+    const std::size_t start = reader.position();
+    std::uint64_t size = reader.u32();
+    const std::string_view type = asText(reader.take(4));
+    if (size == 1) size = reader.number(8);
+    const ByteView payload =
+        reader.take(size == 0 ? reader.remaining() : size - (reader.position() - start));
+    if (type == wanted) return payload;
+  }
+  return std::nullopt;
+}
+
+int loopCountOfTrack(std::optional<ByteView> track) {
+  const std::optional<ByteView> editList = findBox(findBox(track, "edts"), "elst");
+  const std::optional<ByteView> trackHeader = findBox(track, "tkhd");
+  if (!editList || !trackHeader) return 0;
+
+  ByteReader edits(*editList);
+  const std::size_t editWidth = edits.u8() == 1 ? 8 : 4;
+  const bool repeats = (edits.number(3) & 1) != 0;
+  if (!repeats) return 1;
+  const std::uint64_t loopDuration = edits.skip(4).number(editWidth);
+
+  ByteReader header(*trackHeader);
+  const std::size_t width = header.u8() == 1 ? 8 : 4;
+  const std::uint64_t duration = header.skip(3 + 2 * width + 8).number(width);
+  const bool indefinite = duration == ~std::uint64_t{0} >> (64 - 8 * width);
+  if (indefinite || duration == 0 || loopDuration == 0) return 0;
+  const std::uint64_t loops = (duration - 1) / loopDuration + 1;
+  return loops > std::numeric_limits<int>::max() ? 0 : static_cast<int>(loops);
+}
+
+}  // namespace
+
+int avifLoopCount(ByteView file) {
+  try {
+    return loopCountOfTrack(findBox(findBox(file, "moov"), "trak"));
+  } catch (const DecodeError&) {
+    return 0;
+  }
+}
+
+bool isAvifTruncated(ByteView file) {
+  try {
+    findBox(file, "mdat");
+    return false;
+  } catch (const DecodeError&) {
+    return true;
+  }
+}
+
+}  // namespace triptych::detail

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "triptych/bytes.h"
+
+// What libavif 0.11 does not report about a file's boxes.
+namespace triptych::detail {
+
+/// How often an image sequence plays, by its edit list; 0 is for ever.
+int avifLoopCount(ByteView file);
+
+/// Whether a top-level box reaches past the end of the data before the media data has been seen.
+bool isAvifTruncated(ByteView file);
+
+}  // namespace triptych::detail

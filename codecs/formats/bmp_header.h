@@ -1,0 +1,26 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "triptych/decoder.h"
+
+namespace triptych::detail {
+
+/// Everything in a BMP before its pixels. The views point into the parsed data.
+struct BmpHeader {
+  using Color = std::array<std::uint8_t, 4>;
+
+  Size size;
+  bool topDown = false;
+  int bitsPerPixel = 0;
+  bool runLengthEncoded = false;
+  std::array<std::uint32_t, 4> masks{};  ///< Red, green, blue and alpha, above 8 bits a pixel.
+  std::array<Color, 256> palette{};      ///< RGBA.
+  ByteView iccProfile;
+  ByteView pixels;
+};
+
+BmpHeader parseBmpHeader(ByteView data);
+
+}  // namespace triptych::detail

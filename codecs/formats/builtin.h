@@ -1,0 +1,23 @@
+#pragma once
+
+#include <memory>
+
+#include "triptych/bitmap.h"
+#include "triptych/decoder.h"
+
+// The entry points of the built-in formats. Failures throw `DecodeError`.
+namespace triptych::detail {
+
+std::unique_ptr<ImageReader> openJpeg(ByteView data, const DecodeLimits& limits);
+std::unique_ptr<ImageReader> openPng(ByteView data, const DecodeLimits& limits);
+std::unique_ptr<ImageReader> openGif(ByteView data, const DecodeLimits& limits);
+std::unique_ptr<ImageReader> openWebp(ByteView data, const DecodeLimits& limits);
+std::unique_ptr<ImageReader> openAvif(ByteView data, const DecodeLimits& limits);
+std::unique_ptr<ImageReader> openBmp(ByteView data, const DecodeLimits& limits);
+
+// These take `PixelFormat::Rgba`.
+Bytes writeJpeg(const Bitmap& bitmap, int quality);
+Bytes writePng(const Bitmap& bitmap);
+Bytes writeWebp(const Bitmap& bitmap, int quality);
+
+}  // namespace triptych::detail

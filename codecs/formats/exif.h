@@ -1,0 +1,11 @@
+#pragma once
+
+#include "triptych/bytes.h"
+
+namespace triptych::detail {
+
+/// The orientation, 1 to 8, in a TIFF-structured block with or without its "Exif" prefix.
+/// 1 if it has none or is damaged.
+int exifOrientation(ByteView block);
+
+}  // namespace triptych::detail

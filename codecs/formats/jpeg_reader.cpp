@@ -1,0 +1,164 @@
+#include <algorithm>
+#include <array>
+
+#include "codecs/byte_reader.h"
+#include "codecs/formats/builtin.h"
+#include "codecs/formats/jpeg_errors.h"
+#include "codecs/formats/jpeg_layout.h"
+
+namespace triptych::detail {
+namespace {
+
+/// Feeds libjpeg a run of pieces, then as many end markers as it asks for.
+class PieceSource : public jpeg_source_mgr {
+ public:
+  explicit PieceSource(ByteView data) : jpeg_source_mgr(), pieces_{data} {
+    init_source = term_source = [](j_decompress_ptr) {};
+    resync_to_restart = jpeg_resync_to_restart;
+    fill_input_buffer = [](j_decompress_ptr codec) -> boolean {
+      static_cast<PieceSource*>(codec->src)->advance();
+      return TRUE;
+    };
+    skip_input_data = [](j_decompress_ptr codec, long count) {
+      const auto skipped = std::min<std::size_t>(std::max(0L, count), codec->src->bytes_in_buffer);
+      codec->src->next_input_byte += skipped;
+      codec->src->bytes_in_buffer -= skipped;
+    };
+  }
+
+  void restartWith(std::vector<ByteView> pieces) {
+    pieces_ = std::move(pieces);
+    next_ = bytes_in_buffer = 0;
+  }
+
+  bool ranOut() const { return next_ > pieces_.size(); }
+
+ private:
+  void advance() {
+    static constexpr std::array<std::uint8_t, 2> kEndMarker = {0xff, JPEG_EOI};
+    const ByteView piece = next_ < pieces_.size() ? pieces_[next_] : kEndMarker;
+    ++next_;
+    next_input_byte = piece.data();
+    bytes_in_buffer = piece.size();
+  }
+
+  std::vector<ByteView> pieces_;
+  std::size_t next_ = 0;
+};
+
+class JpegReader : public ImageReader {
+ public:
+  JpegReader(ByteView data, const DecodeLimits& limits)
+      : data_(data), limits_(limits), source_(data) {
+    codec_.err = &errors_;
+    errors_.guard([&] { jpeg_create_decompress(&codec_); });
+    codec_.src = &source_;
+    codec_.client_data = this;
+    // A cut file makes libjpeg run out of bits; so does a damaged one, which browsers still show.
+    errors_.emit_message = [](j_common_ptr codec, int /*level*/) {
+      auto* self = static_cast<JpegReader*>(codec->client_data);
+      if (codec->err->msg_code == JWRN_HIT_MARKER && self->source_.ranOut()) self->starved_ = true;
+    };
+  }
+  JpegReader(const JpegReader&) = delete;
+  JpegReader& operator=(const JpegReader&) = delete;
+  ~JpegReader() override { jpeg_destroy_decompress(&codec_); }
+
+  void readHeader() {
+    try {
+      errors_.guard([&] { jpeg_read_header(&codec_, TRUE); });
+    } catch (const DecodeError&) {
+      if (source_.ranOut()) throwTruncated();
+      throw;
+    }
+    JpegMetadata metadata = readJpegMetadata(data_, limits_.maxMetadataBytes);
+    header_.format = "jpeg";
+    header_.size = {static_cast<int>(codec_.image_width), static_cast<int>(codec_.image_height)};
+    header_.channels = codec_.num_components == 4 ? Channels::Cmyk : Channels::Opaque;
+    header_.grey = codec_.num_components == 1;
+    header_.orientation = metadata.orientation;
+    header_.iccProfile = std::move(metadata.iccProfile);
+  }
+
+  const ImageHeader& header() const override { return header_; }
+
+  ReadPlan plan(double reduction) override {
+    boolean multipleScans = FALSE;
+    errors_.guard([&] { multipleScans = jpeg_has_multiple_scans(&codec_); });
+    if (multipleScans || codec_.arith_code) selectScans(reduction);
+
+    // libjpeg-turbo has SIMD for only these scales.
+    const int shrink = reduction >= 8 ? 8 : reduction >= 4 ? 4 : reduction >= 2 ? 2 : 1;
+    codec_.scale_num = 1;
+    codec_.scale_denom = shrink;
+    codec_.out_color_space = header_.channels == Channels::Cmyk ? JCS_CMYK : JCS_EXT_RGBA;
+    codec_.buffered_image = multipleScans;
+    const std::uint64_t rowBuffers = std::uint64_t{codec_.image_width} * 4 * 64;
+    return {shrink, rowBuffers + (multipleScans ? coefficientBytes() : 0)};
+  }
+
+  void readFrame(RowSink& sink) override {
+    errors_.guard([&] { jpeg_start_decompress(&codec_); });
+    if (codec_.buffered_image) absorbScans(sink);
+    Bytes row(std::size_t{codec_.output_width} * 4);
+    JSAMPROW rows[] = {row.data()};
+    while (codec_.output_scanline < codec_.output_height) {
+      errors_.guard([&] { jpeg_read_scanlines(&codec_, rows, 1); });
+      if (starved_) throwTruncated();
+      sink.write(row);
+    }
+  }
+
+ private:
+  void selectScans(double reduction) {
+    const JpegLayout layout = scanJpegLayout(data_, limits_.maxJpegScans);
+    // Nothing but the end marker tells a whole file from one that was cut between two scans.
+    if (!layout.complete) throwTruncated();
+    if (!codec_.progressive_mode) return;
+    std::vector<ByteView> pieces = scansWorthDecoding(data_, layout, reduction);
+    if (pieces.size() == 1) return;
+    source_.restartWith(std::move(pieces));
+    errors_.guard([&] {
+      jpeg_abort_decompress(&codec_);
+      jpeg_read_header(&codec_, TRUE);
+    });
+    // Smoothing would invent the coefficients that were left out.
+    codec_.do_block_smoothing = FALSE;
+  }
+
+  // Step by step, because all the scans come before the first row and can take seconds.
+  void absorbScans(RowSink& sink) {
+    for (int status = JPEG_SUSPENDED; status != JPEG_REACHED_EOI;) {
+      sink.throwIfCancelled();
+      errors_.guard([&] { status = jpeg_consume_input(&codec_); });
+    }
+    errors_.guard([&] { jpeg_start_output(&codec_, codec_.input_scan_number); });
+  }
+
+  std::uint64_t coefficientBytes() const {
+    std::uint64_t blocks = 0;
+    for (const jpeg_component_info& component :
+         std::span(codec_.comp_info, codec_.num_components)) {
+      blocks += std::uint64_t{component.width_in_blocks} * component.height_in_blocks;
+    }
+    return blocks * sizeof(JBLOCK);
+  }
+
+  ByteView data_;
+  DecodeLimits limits_;
+  JpegErrors errors_;
+  PieceSource source_;
+  jpeg_decompress_struct codec_{};
+  ImageHeader header_;
+  bool starved_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<ImageReader> openJpeg(ByteView data, const DecodeLimits& limits) {
+  auto reader = std::make_unique<JpegReader>(data, limits);
+  reader->readHeader();
+  return reader;
+}
+
+}  // namespace triptych::detail

@@ -1,0 +1,189 @@
+#include "codecs/formats/png_chunks.h"
+
+#include <isa-l/crc.h>
+
+#include <bit>
+
+#include "codecs/byte_reader.h"
+#include "codecs/decode_limits.h"
+
+namespace triptych::detail {
+namespace {
+
+int readCount(ByteReader& reader) {
+  const std::int32_t value = reader.i32();
+  if (value < 0) throw DecodeError("PNG: a number is out of range");
+  return value;
+}
+
+bool isAllowed(const PngFormat& format) {
+  if (!std::has_single_bit(static_cast<unsigned>(format.bitDepth))) return false;
+  switch (format.color) {
+    case PngColor::Grey: return format.bitDepth <= 16;
+    case PngColor::Palette: return format.bitDepth <= 8;
+    case PngColor::Rgb:
+    case PngColor::GreyAlpha:
+    case PngColor::Rgba: return format.bitDepth == 8 || format.bitDepth == 16;
+  }
+  return false;
+}
+
+void requireValidCrc(const PngChunk& chunk) {
+  if (!chunk.hasValidCrc()) throw DecodeError(concat("PNG: the ", chunk.type, " chunk is damaged"));
+}
+
+class PngParser {
+ public:
+  explicit PngParser(const DecodeLimits& limits) : limits_(limits) {}
+
+  PngFile parse(ByteView data) {
+    ByteReader reader(data);
+    if (asText(reader.take(8)) != kPngSignature) throw DecodeError("PNG: the signature is damaged");
+    std::optional<PngChunk> chunk = nextChunk(reader);
+    if (!chunk) throwTruncated();
+    readHeader(*chunk);
+    while ((chunk = nextChunk(reader)) && chunk->type != "IEND") read(*chunk);
+    file_.complete = chunk.has_value();
+    if (file_.complete && still_.chunks.empty()) throw DecodeError("PNG: there is no image data");
+
+    const auto hasData = [](const PngFrame& frame) { return !frame.chunks.empty(); };
+    file_.animated = file_.animated && !animationDamaged_ && !file_.frames.empty() &&
+                     std::ranges::all_of(file_.frames, hasData);
+    if (!file_.animated) file_.frames = {std::move(still_)};
+    return std::move(file_);
+  }
+
+ private:
+  static std::optional<PngChunk> nextChunk(ByteReader& reader) {
+    if (reader.remaining() < 12) return std::nullopt;
+    const std::uint32_t length = reader.u32();
+    if (length > reader.remaining() - 8) return std::nullopt;
+    const PngChunk chunk{asText(reader.take(4)), reader.take(length)};
+    reader.skip(4);
+    return chunk;
+  }
+
+  void readHeader(const PngChunk& chunk) {
+    if (chunk.type != "IHDR" || chunk.payload.size() != 13)
+      throw DecodeError("PNG: there is no header");
+    requireValidCrc(chunk);
+    ByteReader reader(chunk.payload);
+    file_.size = still_.placement.size = {readCount(reader), readCount(reader)};
+    file_.format.bitDepth = reader.u8();
+    file_.format.color = static_cast<PngColor>(reader.u8());
+    const int methods = reader.u16();
+    const int interlace = reader.u8();
+    file_.format.interlaced = interlace == 1;
+    if (!isAllowed(file_.format) || methods != 0 || interlace > 1) {
+      throw DecodeError("PNG: the header is invalid");
+    }
+  }
+
+  void read(const PngChunk& chunk) {
+    const bool beforePixels = still_.chunks.empty();
+    if (chunk.type == "IDAT") {
+      still_.chunks.push_back(chunk);
+      if (stillIsFirstFrame_) file_.frames.front().chunks.push_back(chunk);
+    } else if (chunk.type == "PLTE") {
+      requireValidCrc(chunk);
+      if (beforePixels) file_.format.palette = chunk.payload;
+    } else if (chunk.type == "fcTL" || chunk.type == "fdAT") {
+      if (file_.animated && !animationDamaged_)
+        animationDamaged_ = !readFrameChunk(chunk, beforePixels);
+    } else if (chunk.type == "eXIf") {
+      if (chunk.payload.size() <= limits_.maxMetadataBytes && chunk.hasValidCrc())
+        file_.exif = chunk.payload;
+    } else if (beforePixels && chunk.hasValidCrc()) {
+      readAncillary(chunk.type, chunk.payload);
+    }
+  }
+
+  void readAncillary(std::string_view type, ByteView payload) {
+    ByteReader reader(payload);
+    const auto fraction = [&] { return reader.u32() / 100'000.0; };
+    const auto point = [&] { return Chromaticity{fraction(), fraction()}; };
+    if (type == "tRNS") {
+      file_.format.transparency = payload;
+    } else if (type == "sRGB") {
+      file_.declaresSrgb = true;
+    } else if (type == "gAMA" && payload.size() == 4) {
+      if (const double encoding = fraction(); encoding > 0) file_.gamma = 1 / encoding;
+    } else if (type == "cHRM" && payload.size() == 32) {
+      file_.primaries = Primaries{point(), point(), point(), point()};
+    } else if (type == "iCCP") {
+      const std::size_t nameLength = asText(payload).find('\0');
+      if (nameLength < 80 && nameLength + 2 < payload.size()) {
+        file_.compressedProfile = payload.subspan(nameLength + 2);
+      }
+    } else if (type == "acTL" && payload.size() == 8) {
+      file_.animated = true;
+      file_.loopCount = std::max(0, reader.skip(4).i32());
+    }
+  }
+
+  bool readFrameChunk(const PngChunk& chunk, bool beforePixels) {
+    ByteReader reader(chunk.payload);
+    if (chunk.payload.size() < 4 || reader.u32() != nextSequenceNumber_++) return false;
+    if (chunk.type == "fdAT") {
+      if (file_.frames.size() <= (stillIsFirstFrame_ ? 1U : 0U)) return false;
+      file_.frames.back().chunks.push_back(chunk);
+      return true;
+    }
+    if (chunk.payload.size() != 26 || !chunk.hasValidCrc()) return false;
+    const std::optional<PngFrame> frame = readFrameControl(reader);
+    if (!frame) return false;
+    if (beforePixels && (stillIsFirstFrame_ || frame->placement.size != file_.size)) return false;
+    stillIsFirstFrame_ |= beforePixels;
+    file_.frames.push_back(*frame);
+    checkFrameLimit(file_.frames.size(), limits_);
+    return true;
+  }
+
+  std::optional<PngFrame> readFrameControl(ByteReader& reader) const {
+    const Size size{reader.i32(), reader.i32()};
+    const int x = reader.i32();
+    const int y = reader.i32();
+    const int numerator = reader.u16();
+    const int denominator = reader.u16();
+    const int disposal = reader.u8();
+    const int blend = reader.u8();
+    if (size.width < 1 || size.height < 1 || x < 0 || y < 0 || size.width > file_.size.width - x ||
+        size.height > file_.size.height - y || disposal > 2 || blend > 1) {
+      return std::nullopt;
+    }
+    const int perSecond = denominator == 0 ? 100 : denominator;
+    return PngFrame{{x, y, size, static_cast<Disposal>(disposal), static_cast<Blend>(blend)},
+                    std::chrono::milliseconds((numerator * 1000 + perSecond / 2) / perSecond)};
+  }
+
+  const DecodeLimits& limits_;
+  PngFile file_;
+  PngFrame still_;
+  bool stillIsFirstFrame_ = false;
+  bool animationDamaged_ = false;
+  std::uint32_t nextSequenceNumber_ = 0;
+};
+
+}  // namespace
+
+bool PngChunk::hasValidCrc() const {
+  // In the file, the type comes just before the payload and the CRC just after.
+  const std::uint32_t stored = ByteReader({payload.data() + payload.size(), 4}).u32();
+  return crc32_gzip_refl(0, asBytes(type).data(), 4 + payload.size()) == stored;
+}
+
+std::vector<ByteView> PngFrame::compressedData() const {
+  std::vector<ByteView> pieces;
+  for (const PngChunk& chunk : chunks) {
+    requireValidCrc(chunk);
+    const ByteView piece = chunk.payload.subspan(chunk.type == "fdAT" ? 4 : 0);
+    if (!piece.empty()) pieces.push_back(piece);
+  }
+  return pieces;
+}
+
+PngFile parsePng(ByteView data, const DecodeLimits& limits) {
+  return PngParser(limits).parse(data);
+}
+
+}  // namespace triptych::detail

@@ -1,0 +1,107 @@
+#include <cstring>
+
+#include "codecs/formats/png_errors.h"
+#include "codecs/formats/png_pixels.h"
+
+namespace triptych::detail {
+namespace {
+
+void appendBigEndian(Bytes& out, std::size_t value) {
+  for (int shift = 24; shift >= 0; shift -= 8)
+    out.push_back(static_cast<std::uint8_t>(value >> shift));
+}
+
+// With a CRC of 0: the real ones have been checked, and libpng is told not to.
+void appendChunk(Bytes& out, std::string_view type, ByteView payload) {
+  appendBigEndian(out, payload.size());
+  out.insert(out.end(), type.begin(), type.end());
+  out.insert(out.end(), payload.begin(), payload.end());
+  appendBigEndian(out, 0);
+}
+
+// A plain PNG of one frame, which any libpng reads, with or without the APNG patch.
+Bytes asStandalonePng(const PngPixels& pixels) {
+  const PngFormat& format = pixels.format;
+  Bytes header;
+  appendBigEndian(header, pixels.size.width);
+  appendBigEndian(header, pixels.size.height);
+  header.push_back(static_cast<std::uint8_t>(format.bitDepth));
+  header.push_back(static_cast<std::uint8_t>(format.color));
+  header.resize(header.size() + 2);
+  header.push_back(format.interlaced ? 1 : 0);
+
+  Bytes png(kPngSignature.begin(), kPngSignature.end());
+  appendChunk(png, "IHDR", header);
+  if (format.color == PngColor::Palette) appendChunk(png, "PLTE", format.palette);
+  if (!format.transparency.empty()) appendChunk(png, "tRNS", format.transparency);
+  for (const ByteView piece : pixels.compressed) appendChunk(png, "IDAT", piece);
+  appendChunk(png, "IEND", {});
+  return png;
+}
+
+class LibpngReader {
+ public:
+  explicit LibpngReader(ByteView file) : unread_(file) {
+    errors_.attachTo(png_);
+    info_ = png_create_info_struct(png_);
+  }
+  LibpngReader(const LibpngReader&) = delete;
+  LibpngReader& operator=(const LibpngReader&) = delete;
+  ~LibpngReader() { png_destroy_read_struct(&png_, &info_, nullptr); }
+
+  /// Returns the number of passes over the rows.
+  int start() {
+    int passes = 0;
+    errors_.guard([&] {
+      png_set_read_fn(png_, this, supply);
+      png_set_crc_action(png_, PNG_CRC_QUIET_USE, PNG_CRC_QUIET_USE);
+      png_set_chunk_malloc_max(png_, 0);
+      png_read_info(png_, info_);
+      png_set_expand(png_);
+      png_set_scale_16(png_);
+      png_set_gray_to_rgb(png_);
+      png_set_add_alpha(png_, 255, PNG_FILLER_AFTER);
+      passes = png_set_interlace_handling(png_);
+      png_read_update_info(png_, info_);
+    });
+    return passes;
+  }
+
+  void readRow(std::span<std::uint8_t> row) {
+    errors_.guard([&] { png_read_row(png_, row.data(), nullptr); });
+  }
+
+ private:
+  static void supply(png_structp png, png_bytep out, std::size_t count) {
+    ByteView& unread = static_cast<LibpngReader*>(png_get_io_ptr(png))->unread_;
+    if (count > unread.size()) png_error(png, "the data is cut short");
+    std::memcpy(out, unread.data(), count);
+    unread = unread.subspan(count);
+  }
+
+  ByteView unread_;
+  PngErrors errors_;
+  png_structp png_ = png_create_read_struct(PNG_LIBPNG_VER_STRING, nullptr, nullptr, nullptr);
+  png_infop info_ = nullptr;
+};
+
+}  // namespace
+
+void readPngRowsWithLibpng(const PngPixels& pixels, int firstRow, const PngRowHandler& handle,
+                           const std::function<void()>& checkpoint) {
+  const Bytes file = asStandalonePng(pixels);
+  LibpngReader reader(file);
+  const int passes = reader.start();
+  // Interlacing revisits every row, so only then are they all kept.
+  Bitmap rows({pixels.size.width, passes > 1 ? pixels.size.height : 1});
+  for (int pass = 1; pass <= passes; ++pass) {
+    for (int y = 0; y < pixels.size.height; ++y) {
+      checkpoint();
+      const std::span<std::uint8_t> row = rows.row(passes > 1 ? y : 0);
+      reader.readRow(row);
+      if (pass == passes && y >= firstRow) handle(y, row);
+    }
+  }
+}
+
+}  // namespace triptych::detail

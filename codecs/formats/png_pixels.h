@@ -1,0 +1,28 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "codecs/formats/png_chunks.h"
+
+// The two ways from one PNG frame's zlib stream to RGBA rows.
+namespace triptych::detail {
+
+struct PngPixels {
+  Size size;
+  PngFormat format;
+  std::vector<ByteView> compressed;
+};
+
+using PngRowHandler = std::function<void(int y, ByteView rgba)>;
+
+/// The fast path, for sound, non-interlaced 8-bit data. Returns how many rows it delivered. It
+/// judges nothing: at the first thing that it does not expect, it stops short.
+int readPngRowsFast(const PngPixels& pixels, const PngRowHandler& handle);
+
+/// The reference, for everything. Delivers the rows from `firstRow` on, and throws on damage.
+/// `checkpoint` is called regularly while no rows come, and may throw.
+void readPngRowsWithLibpng(const PngPixels& pixels, int firstRow, const PngRowHandler& handle,
+                           const std::function<void()>& checkpoint);
+
+}  // namespace triptych::detail

@@ -1,0 +1,122 @@
+#include <webp/decode.h>
+#include <webp/demux.h>
+#include <webp/encode.h>
+
+#include "codecs/byte_reader.h"
+#include "codecs/decode_limits.h"
+#include "codecs/formats/builtin.h"
+#include "codecs/formats/exif.h"
+#include "src/support/c_handle.h"
+
+namespace triptych::detail {
+namespace {
+
+[[noreturn]] void throwDamagedWebp() { throw DecodeError("WebP: the data is damaged"); }
+
+class WebpReader : public ImageReader {
+ public:
+  WebpReader(ByteView data, const DecodeLimits& limits) : data_{data.data(), data.size()} {
+    WebPDemuxState state = WEBP_DEMUX_PARSE_ERROR;
+    demuxer_.reset(WebPDemuxPartial(&data_, &state));
+    if (state == WEBP_DEMUX_PARSING_HEADER) throwTruncated();
+    if (!demuxer_ || state == WEBP_DEMUX_PARSE_ERROR) throwDamagedWebp();
+    complete_ = state == WEBP_DEMUX_DONE;
+
+    const int flags = feature(WEBP_FF_FORMAT_FLAGS);
+    const ByteView profile = chunk("ICCP", limits);
+    animated_ = (flags & ANIMATION_FLAG) != 0;
+    header_.format = "webp";
+    header_.size = {feature(WEBP_FF_CANVAS_WIDTH), feature(WEBP_FF_CANVAS_HEIGHT)};
+    header_.orientation = exifOrientation(chunk("EXIF", limits));
+    header_.iccProfile.assign(profile.begin(), profile.end());
+    if (animated_) readTiming(limits);
+  }
+
+  const ImageHeader& header() const override { return header_; }
+
+  ReadPlan plan(double /*reduction*/) override {
+    if (!complete_) throwTruncated();
+    // The bitmap and a lossless decode's own copy of it; an animation also keeps the last canvas.
+    return {1, (animated_ ? 3 : 2) * bitmapBytes(header_.size)};
+  }
+
+  void readFrame(RowSink& sink) override {
+    if (animated_) return writeRows(nextAnimationFrame(), sink);
+    Bitmap bitmap(header_.size);
+    if (!WebPDecodeRGBAInto(data_.bytes, data_.size, bitmap.pixels().data(), bitmap.byteCount(),
+                            static_cast<int>(bitmap.stride()))) {
+      throwDamagedWebp();
+    }
+    writeRows(bitmap.pixels().data(), sink);
+  }
+
+ private:
+  int feature(WebPFormatFeature which) const {
+    return static_cast<int>(WebPDemuxGetI(demuxer_.get(), which));
+  }
+
+  ByteView chunk(const char* name, const DecodeLimits& limits) const {
+    WebPChunkIterator found{};
+    const CHandle<WebPChunkIterator, WebPDemuxReleaseChunkIterator> owner(&found);
+    if (!WebPDemuxGetChunk(demuxer_.get(), name, 1, &found)) return {};
+    if (found.chunk.size > limits.maxMetadataBytes) return {};
+    return {found.chunk.bytes, found.chunk.size};
+  }
+
+  void readTiming(const DecodeLimits& limits) {
+    checkFrameLimit(feature(WEBP_FF_FRAME_COUNT), limits);
+    header_.loopCount = feature(WEBP_FF_LOOP_COUNT);
+    WebPIterator frame{};
+    const CHandle<WebPIterator, WebPDemuxReleaseIterator> owner(&frame);
+    for (int more = WebPDemuxGetFrame(demuxer_.get(), 1, &frame); more;
+         more = WebPDemuxNextFrame(&frame)) {
+      header_.frameDelays.emplace_back(frame.duration);
+    }
+  }
+
+  const std::uint8_t* nextAnimationFrame() {
+    if (!animation_) animation_.reset(WebPAnimDecoderNew(&data_, nullptr));
+    std::uint8_t* canvas = nullptr;
+    int timestamp = 0;
+    if (!animation_ || !WebPAnimDecoderGetNext(animation_.get(), &canvas, &timestamp))
+      throwDamagedWebp();
+    return canvas;
+  }
+
+  void writeRows(const std::uint8_t* pixels, RowSink& sink) const {
+    const std::size_t stride = bitmapBytes({header_.size.width, 1});
+    for (int y = 0; y < header_.size.height; ++y) sink.write({pixels + y * stride, stride});
+  }
+
+  WebPData data_;
+  CHandle<WebPDemuxer, WebPDemuxDelete> demuxer_;
+  CHandle<WebPAnimDecoder, WebPAnimDecoderDelete> animation_;
+  ImageHeader header_;
+  bool complete_ = false;
+  bool animated_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<ImageReader> openWebp(ByteView data, const DecodeLimits& limits) {
+  return std::make_unique<WebpReader>(data, limits);
+}
+
+Bytes writeWebp(const Bitmap& bitmap, int quality) {
+  if (std::max(bitmap.width(), bitmap.height()) > WEBP_MAX_DIMENSION) {
+    throw DecodeError(concat("WebP holds at most ", WEBP_MAX_DIMENSION, " pixels a side"),
+                      ErrorKind::TooLarge);
+  }
+  const std::uint8_t* pixels = bitmap.pixels().data();
+  const auto [width, height] = bitmap.size();
+  std::uint8_t* file = nullptr;
+  const std::size_t length =
+      quality == 100
+          ? WebPEncodeLosslessRGBA(pixels, width, height, 4 * width, &file)
+          : WebPEncodeRGBA(pixels, width, height, 4 * width, static_cast<float>(quality), &file);
+  const CHandle<std::uint8_t, WebPFree> owner(file);
+  if (length == 0) throw DecodeError("WebP: the image is too large to encode", ErrorKind::TooLarge);
+  return {file, file + length};
+}
+
+}  // namespace triptych::detail

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <memory>
+
+#include "codecs/pixels/geometry.h"
+#include "triptych/codec.h"
+
+namespace triptych::detail {
+
+/// Takes each frame of an image through the stages: decode, resize, colour, orientation,
+/// transformations and pixel format. Failures throw. The arguments must outlive it.
+class FrameRenderer {
+ public:
+  /// Reads the header and checks the limits, allocating nothing for pixels.
+  FrameRenderer(ByteView data, const Rendition& rendition, const DecodeOptions& options);
+
+  const ImageHeader& header() const { return reader_->header(); }
+  std::uint64_t memoryNeeded() const;
+
+  Bitmap renderNext();
+  void skipNext();
+
+ private:
+  const Rendition& rendition_;
+  const DecodeOptions& options_;
+  std::unique_ptr<ImageReader> reader_;
+  ReadPlan plan_;
+  Size decodedSize_;
+  Geometry geometry_;
+};
+
+/// All that is needed to render an animation's frames later.
+struct AnimationSource {
+  Bytes data;
+  Rendition rendition;
+  DecodeOptions options;
+  std::vector<std::chrono::milliseconds> storedDelays;
+  int loopCount;
+};
+
+}  // namespace triptych::detail

@@ -1,0 +1,54 @@
+#include "codecs/pixels/geometry.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace triptych::detail {
+
+double Geometry::reduction() const {
+  return std::min(columns.length / output.width, rows.length / output.height);
+}
+
+Geometry Geometry::afterShrink(int shrink) const {
+  const auto shrunk = [&](Span span) { return Span{span.start / shrink, span.length / shrink}; };
+  return {shrunk(columns), shrunk(rows), output};
+}
+
+Size orientedSize(Size size, int orientation) {
+  return orientation >= 5 && orientation <= 8 ? Size{size.height, size.width} : size;
+}
+
+Geometry planGeometry(Size stored, int orientation, std::optional<Size> box, Fit fit) {
+  const double width = stored.width;
+  const double height = stored.height;
+  const Size target = box ? orientedSize(*box, orientation) : stored;
+  Geometry geometry{{0, width}, {0, height}, target};
+  // Compared in integers, so that the side that binds is used whole, with no rounding error.
+  const bool widerThanBox =
+      std::int64_t{stored.width} * target.height > std::int64_t{stored.height} * target.width;
+
+  if (fit == Fit::Contain) {
+    const auto side = [](double exact) {
+      return std::max(1, static_cast<int>(std::lround(exact)));
+    };
+    if (stored.width <= target.width && stored.height <= target.height) {
+      geometry.output = stored;
+    } else if (widerThanBox) {
+      geometry.output.height = side(height * target.width / width);
+    } else {
+      geometry.output.width = side(width * target.height / height);
+    }
+  } else if (fit == Fit::Cover) {
+    Span& cut = widerThanBox ? geometry.columns : geometry.rows;
+    const double kept =
+        widerThanBox ? height * target.width / target.height : width * target.height / target.width;
+    const double margin = (cut.length - kept) / 2;
+    // With nothing to scale, half a pixel of offset would only blur.
+    const bool unscaled =
+        widerThanBox ? stored.height == target.height : stored.width == target.width;
+    cut = {unscaled ? std::floor(margin) : margin, kept};
+  }
+  return geometry;
+}
+
+}  // namespace triptych::detail

@@ -1,0 +1,92 @@
+#include "codecs/sniff.h"
+
+#include "codecs/byte_reader.h"
+#include "src/support/text.h"
+
+namespace triptych::detail {
+namespace {
+
+using namespace std::string_view_literals;
+
+constexpr std::pair<std::string_view, DataKind> kSignatures[] = {
+    {"\xff\xd8\xff", DataKind::Jpeg}, {"\x89PNG", DataKind::Png},
+    {"GIF87a", DataKind::Gif},        {"GIF89a", DataKind::Gif},
+    {"\xff\x0a", DataKind::JpegXl},   {"\0\0\0\x0cJXL "sv, DataKind::JpegXl},
+    {"II*\0"sv, DataKind::Tiff},      {"MM\0*"sv, DataKind::Tiff},
+    {"II+\0"sv, DataKind::Tiff},      {"MM\0+"sv, DataKind::Tiff},
+    {"\0\0\1\0"sv, DataKind::Ico},    {"\0\0\2\0"sv, DataKind::Ico},
+    {"%PDF-", DataKind::Pdf},         {"\x1a\x45\xdf\xa3", DataKind::Video},
+};
+
+DataKind sniffBrands(ByteView data) {
+  const std::string_view box = asText(data).substr(0, std::min(ByteReader(data).u32(), 256U));
+  DataKind kind = DataKind::Video;
+  for (std::size_t at = 8; at + 4 <= box.size(); at += 4) {
+    const std::string_view brand = box.substr(at, 4);
+    if (brand == "avif" || brand == "avis") return DataKind::Avif;
+    if (brand.starts_with("hei") || brand.starts_with("hev") || brand == "mif1")
+      kind = DataKind::Heic;
+  }
+  return kind;
+}
+
+DataKind sniffText(ByteView data) {
+  std::string_view start = asText(data).substr(0, 2048);
+  if (start.starts_with("\xef\xbb\xbf")) start.remove_prefix(3);
+  const std::string text = toLower(trim(start));
+  if (std::ranges::any_of(text, [](char c) { return isControl(c) && !contains("\t\r\n\f", c); })) {
+    return DataKind::Unknown;
+  }
+  if (text.starts_with('{') || text.starts_with('[')) return DataKind::Json;
+  if (!text.starts_with('<')) return DataKind::Text;
+  if (std::min(text.find("<html"), text.find("<!doctype html")) < text.find("<svg"))
+    return DataKind::Html;
+  if (contains(text, "<svg")) return DataKind::Svg;
+  return text.starts_with("<?xml") ? DataKind::Xml : DataKind::Html;
+}
+
+}  // namespace
+
+DataKind sniff(ByteView data) {
+  if (data.empty()) return DataKind::Empty;
+  for (const auto& [signature, kind] : kSignatures) {
+    if (hasSignature(data, signature)) return kind;
+  }
+  if (hasSignature(data, "RIFF") && hasSignature(data, "WEBP", 8)) return DataKind::Webp;
+  if (hasSignature(data, "ftyp", 4)) return sniffBrands(data);
+  // Two letters alone would also match text; the size of the header that follows is small.
+  if (hasSignature(data, "BM") && hasSignature(data, "\0\0\0"sv, 15)) return DataKind::Bmp;
+  return sniffText(data);
+}
+
+std::string whyUndecodable(DataKind kind) {
+  const auto without = [](std::string_view format, std::string_view library) {
+    return concat("the data is ", format, ", but Triptych was built without ", library);
+  };
+  const auto unsupported = [](std::string_view format) {
+    return concat("the data is ", format, ", which Triptych does not decode");
+  };
+  const auto notAnImage = [](std::string_view what) {
+    return concat("the data is ", what, ", not an image");
+  };
+  switch (kind) {
+    case DataKind::Gif: return without("GIF", "giflib");
+    case DataKind::Webp: return without("WebP", "libwebp");
+    case DataKind::Avif: return without("AVIF", "libavif");
+    case DataKind::Svg: return unsupported("SVG");
+    case DataKind::Heic: return unsupported("HEIC");
+    case DataKind::JpegXl: return unsupported("JPEG XL");
+    case DataKind::Tiff: return unsupported("TIFF");
+    case DataKind::Ico: return unsupported("ICO");
+    case DataKind::Pdf: return notAnImage("a PDF");
+    case DataKind::Video: return notAnImage("a video");
+    case DataKind::Html: return notAnImage("an HTML page");
+    case DataKind::Xml: return notAnImage("XML");
+    case DataKind::Json: return notAnImage("JSON");
+    case DataKind::Text: return notAnImage("text");
+    case DataKind::Empty: return "the data is empty";
+    default: return "the data is in no known image format";
+  }
+}
+
+}  // namespace triptych::detail

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <string>
+
+#include "triptych/bytes.h"
+
+namespace triptych::detail {
+
+enum class DataKind {
+  Jpeg,
+  Png,
+  Gif,
+  Webp,
+  Avif,
+  Bmp,
+  Svg,
+  Heic,
+  JpegXl,
+  Tiff,
+  Ico,
+  Pdf,
+  Video,
+  Html,
+  Xml,
+  Json,
+  Text,
+  Empty,
+  Unknown,
+};
+
+/// What the first bytes say that the data is.
+DataKind sniff(ByteView data);
+
+/// The message for data of this kind when no decoder takes it.
+std::string whyUndecodable(DataKind kind);
+
+}  // namespace triptych::detail

@@ -1,0 +1,86 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <stop_token>
+#include <string>
+#include <vector>
+
+#include "triptych/animation.h"
+#include "triptych/bitmap.h"
+#include "triptych/bytes.h"
+#include "triptych/decoder.h"
+#include "triptych/export.h"
+#include "triptych/result.h"
+#include "triptych/transformation.h"
+
+// Bytes to pixels and back, with no cache, network or threads. Every function is thread-safe.
+namespace triptych {
+
+enum class Fit {
+  Contain,  ///< Fits inside the box, keeping its shape. Never enlarges.
+  Cover,    ///< Exactly the box: scaled to cover it, then cut around the centre.
+  Fill,     ///< Exactly the box: stretched.
+};
+
+/// The pixels that are wanted from an image.
+struct Rendition {
+  /// Applies after orientation. Without it, the image's own size.
+  std::optional<Size> box{};
+  Fit fit = Fit::Contain;
+  std::vector<Transformation> transformations{};
+  PixelFormat pixelFormat = PixelFormat::Rgba;
+};
+
+struct DecodeOptions {
+  DecodeLimits limits{};
+  /// Asked before the built-in decoders.
+  DecoderList decoders{};
+  /// Ends the decode with `Cancelled`.
+  std::stop_token stop{};
+  /// Told the decode's peak memory before it is allocated. It may wait, or throw `DecodeError`.
+  std::function<void(std::uint64_t bytes)> reserveMemory{};
+};
+
+struct ImageInfo {
+  std::string format;  ///< "jpeg", "png", "gif", "webp", "avif", "bmp", or a custom decoder's name.
+  Size size;           ///< Upright.
+  int frameCount = 1;
+};
+
+struct DecodedImage {
+  BitmapPtr bitmap;                            ///< Never null. Of an animation, the first frame.
+  std::shared_ptr<const Animation> animation;  ///< Null for a still image.
+  ImageInfo original;                          ///< What the encoded data holds.
+};
+
+/// Decodes to upright sRGB. The bytes decide the format.
+/// Throws `std::invalid_argument` if a side of the box is less than 1.
+///
+///     auto thumbnail = triptych::decode(bytes, {.box = triptych::Size{256, 256}});
+TRIPTYCH_API Result<DecodedImage> decode(ByteView data, const Rendition& rendition = {},
+                                         const DecodeOptions& options = {});
+
+/// Reads the format and size without decoding pixels. The pixel limit does not apply.
+TRIPTYCH_API Result<ImageInfo> probe(ByteView data, const DecodeOptions& options = {});
+
+/// The media types that this build decodes, such as "image/webp".
+TRIPTYCH_API std::vector<std::string> decodableMediaTypes();
+
+enum class FileFormat { Png, Jpeg, Webp };
+
+struct EncodeOptions {
+  FileFormat format = FileFormat::Png;
+  /// 1 to 100, for JPEG and WebP. At 100, WebP is lossless.
+  int quality = 90;
+};
+
+/// Writes sRGB pixels with no colour or orientation tags. JPEG shows transparency as white.
+TRIPTYCH_API Result<Bytes> encode(const Bitmap& bitmap, const EncodeOptions& options = {});
+
+/// The same picture in another pixel format.
+TRIPTYCH_API Bitmap convert(Bitmap bitmap, PixelFormat format);
+
+}  // namespace triptych

@@ -23,6 +23,9 @@ if(PROJECT_IS_TOP_LEVEL)
 
   # Clang's -Wconversion, unlike GCC's, includes changes of sign.
   add_compile_options(-Wall -Wextra -Wconversion -Wno-sign-conversion)
+  # Headers take most of the time to compile, so a unity build is several times quicker.
+  option(CMAKE_UNITY_BUILD "Compile sources in batches" ON)
+  set(CMAKE_UNITY_BUILD_BATCH_SIZE 12)
   if(TRIPTYCH_WERROR)
     add_compile_options(-Werror)
   endif()

@@ -3,6 +3,7 @@
 #include "codecs/caught.h"
 #include "codecs/formats/builtin.h"
 #include "codecs/frame_renderer.h"
+#include "codecs/pixels/resizer.h"
 #include "codecs/registry.h"
 
 namespace triptych {
@@ -11,6 +12,18 @@ namespace {
 ImageInfo infoOf(const ImageHeader& header) {
   return {header.format, detail::orientedSize(header.size, header.orientation),
           std::max(1, static_cast<int>(header.frameDelays.size()))};
+}
+
+void checkBox(Size box) {
+  if (box.width < 1 || box.height < 1)
+    throw std::invalid_argument("the sides of a box must be at least 1");
+}
+
+Bitmap resizeRgba(const Bitmap& bitmap, Size box, Fit fit) {
+  detail::Resizer resizer(bitmap.size(), detail::planGeometry(bitmap.size(), 1, box, fit),
+                          Channels::Rgba);
+  for (int y = 0; y < bitmap.height(); ++y) resizer.addRow(bitmap.row(y));
+  return resizer.takeResult();
 }
 
 Bytes encodeRgba(const Bitmap& bitmap, const EncodeOptions& options) {
@@ -31,9 +44,7 @@ Bytes encodeRgba(const Bitmap& bitmap, const EncodeOptions& options) {
 
 Result<DecodedImage> decode(ByteView data, const Rendition& rendition,
                             const DecodeOptions& options) {
-  if (rendition.box && (rendition.box->width < 1 || rendition.box->height < 1)) {
-    throw std::invalid_argument("the sides of a box must be at least 1");
-  }
+  if (rendition.box) checkBox(*rendition.box);
   return detail::caught([&] {
     detail::FrameRenderer renderer(data, rendition, options);
     if (options.reserveMemory) options.reserveMemory(renderer.memoryNeeded());
@@ -63,6 +74,12 @@ Result<Bytes> encode(const Bitmap& bitmap, const EncodeOptions& options) {
     if (bitmap.format() == PixelFormat::Rgba) return encodeRgba(bitmap, options);
     return encodeRgba(convert(bitmap.clone(), PixelFormat::Rgba), options);
   });
+}
+
+Bitmap resize(const Bitmap& bitmap, Size box, Fit fit) {
+  checkBox(box);
+  if (bitmap.format() == PixelFormat::Rgba) return resizeRgba(bitmap, box, fit);
+  return convert(resizeRgba(convert(bitmap.clone(), PixelFormat::Rgba), box, fit), bitmap.format());
 }
 
 }  // namespace triptych

@@ -1,0 +1,58 @@
+triptych_add_library(triptych
+  api/fake_fetcher.cpp
+  api/image_cache.cpp
+  api/image_loader.cpp
+  api/image_poller.cpp
+  api/load_awaiter.cpp
+  api/load_handle.cpp
+  api/queue_executor.cpp
+  api/request.cpp
+  cache/disk_entry.cpp
+  cache/disk_tiers.cpp
+  cache/http_store.cpp
+  cache/image_plan.cpp
+  cache/memory_cache.cpp
+  cache/resized_store.cpp
+  cache/tiers.cpp
+  http/address_rules.cpp
+  http/body_buffer.cpp
+  http/credentials.cpp
+  http/freshness.cpp
+  http/header_fields.cpp
+  http/http_date.cpp
+  http/response_head.cpp
+  http/response_record.cpp
+  http/resumption.cpp
+  http/retry_policy.cpp
+  http/stored_headers.cpp
+  http/url.cpp
+  net/curl_transfer.cpp
+  net/curl_transport.cpp
+  net/fetcher_transport.cpp
+  pipeline/attempt.cpp
+  pipeline/context.cpp
+  pipeline/decode_step.cpp
+  pipeline/download.cpp
+  pipeline/engine.cpp
+  pipeline/image_job.cpp
+  pipeline/load.cpp
+  pipeline/order.cpp
+  pipeline/order_book.cpp
+  pipeline/source_body.cpp
+  pipeline/source_job.cpp
+  platform.cpp
+  runtime/event_loop.cpp
+  runtime/memory_budget.cpp
+  runtime/thread_pool.cpp
+  runtime/work_queue.cpp)
+set_target_properties(triptych_triptych PROPERTIES OUTPUT_NAME triptych)
+target_compile_definitions(triptych_triptych PRIVATE TRIPTYCH_VERSION="${PROJECT_VERSION}")
+target_link_libraries(triptych_triptych PUBLIC triptych::cache triptych::codecs)
+triptych_link_modules(triptych libcurl libidn2 zlib)
+if(triptych_libcurl_VERSION VERSION_LESS 7.87)
+  message(FATAL_ERROR "Triptych needs libcurl 7.87 or later, and found ${triptych_libcurl_VERSION}")
+endif()
+
+if(TRIPTYCH_HAS_QT)
+  add_subdirectory(qt)
+endif()

@@ -80,6 +80,10 @@ struct EncodeOptions {
 /// Writes sRGB pixels with no colour or orientation tags. JPEG shows transparency as white.
 TRIPTYCH_API Result<Bytes> encode(const Bitmap& bitmap, const EncodeOptions& options = {});
 
+/// The bitmap fitted to `box` with Lanczos3, in the same pixel format.
+/// Throws `std::invalid_argument` if a side of the box is less than 1.
+TRIPTYCH_API Bitmap resize(const Bitmap& bitmap, Size box, Fit fit = Fit::Contain);
+
 /// The same picture in another pixel format.
 TRIPTYCH_API Bitmap convert(Bitmap bitmap, PixelFormat format);
 

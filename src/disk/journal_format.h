@@ -6,6 +6,8 @@
 #include <string_view>
 #include <vector>
 
+#include "triptych/export.h"
+
 // The journal's text, as docs/disk-cache.md specifies it.
 namespace triptych::detail {
 
@@ -34,7 +36,7 @@ bool isValidKey(std::string_view key);
 
 std::string formatJournalHeader(JournalHeader header);
 /// Cuts the header off `text`. If it is damaged, returns nothing and leaves `text` alone.
-std::optional<JournalHeader> takeJournalHeader(std::string_view& text);
+TRIPTYCH_API std::optional<JournalHeader> takeJournalHeader(std::string_view& text);
 
 void appendJournalLine(std::string& out, const JournalRecord& record);
 /// `line` has no line end. Nothing if it is not exactly one valid record.

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace triptych {
+
+/// An HTTP header. Names are compared without regard to case.
+struct Header {
+  std::string name;
+  std::string value;
+
+  bool operator==(const Header&) const = default;
+};
+
+using Headers = std::vector<Header>;
+
+}  // namespace triptych

@@ -1,0 +1,78 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <string>
+
+#include "triptych/clock.h"
+#include "triptych/export.h"
+#include "triptych/request.h"
+#include "triptych/result.h"
+
+namespace triptych {
+
+namespace detail {
+class Engine;
+}
+
+enum class Tier {
+  Memory,
+  Resized,  ///< Finished bitmaps on disk.
+  Http,     ///< Originals on disk.
+};
+
+struct TierUsage {
+  std::uint64_t entries = 0;
+  std::uint64_t bytes = 0;
+};
+
+struct DiskEntry {
+  Tier tier = Tier::Http;
+  std::string name;  ///< Its files are `<name>.0` and `<name>.1`.
+  std::string url;   ///< Without credentials. Empty if the entry is unreadable.
+  std::uint64_t bytes = 0;
+  TimePoint freshUntil{};
+};
+
+/// Inspects and empties a loader's tiers; see `ImageLoader::cache`. Thread-safe. Unlike a load,
+/// these use the disk on the calling thread, unless they say otherwise. They create no directory,
+/// and delete no file that is not the cache's own.
+class TRIPTYCH_API ImageCache {
+ public:
+  /// Made by the loader.
+  explicit ImageCache(detail::Engine& engine) : engine_(engine) {}
+  ImageCache(const ImageCache&) = delete;
+  ImageCache& operator=(const ImageCache&) = delete;
+
+  /// Whether any tier could serve the request without the network, fresh or not.
+  bool contains(const Request& request);
+
+  /// Removes the request's URL, or its `cacheKey`, from every tier, at every size and for all
+  /// credentials. Returns whether anything was cached. A load in flight may store it again.
+  bool evict(const Request& request);
+
+  Result<void> clear(Tier tier);
+  /// Clears every tier.
+  Result<void> clear();
+
+  /// For memory pressure: shrinks the memory tier to `bytes`, for now. Uses no disk.
+  void trimMemory(std::size_t bytes = 0);
+
+  /// Waits for background refreshes, then brings the disk tier within its limit and up to date.
+  Result<void> flush();
+
+  std::filesystem::path directory();
+  TierUsage usage(Tier tier);
+  /// Visits the disk tier's entries, least recently used first.
+  void list(const std::function<void(const DiskEntry&)>& visit);
+  /// Reads every disk entry against its checksums. Damaged ones are removed and reported.
+  /// Returns the number of sound ones.
+  std::uint64_t verify(const std::function<void(const DiskEntry&)>& onDamaged = {});
+
+ private:
+  detail::Engine& engine_;
+};
+
+}  // namespace triptych

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <memory>
+
+#include "triptych/export.h"
+#include "triptych/request.h"
+
+namespace triptych {
+
+namespace detail {
+class Load;
+}
+
+/// Controls one load. Copyable and thread-safe, and it may outlive the loader. Dropping it does not
+/// cancel.
+class TRIPTYCH_API LoadHandle {
+ public:
+  /// The handle of a load that has ended.
+  LoadHandle() = default;
+  /// Made by the library.
+  explicit LoadHandle(std::weak_ptr<detail::Load> load) : load_(std::move(load)) {}
+
+  /// Ends the load without a callback, and stops its work unless another load shares it. Returns
+  /// false if the load had already ended.
+  ///
+  /// No callback of the load starts after this returns. One that is running on another thread is
+  /// waited for, so do not cancel while holding a lock that the callback takes.
+  bool cancel() const;
+
+  /// Takes effect in whichever queue the load is waiting.
+  void setPriority(Priority priority) const;
+
+ private:
+  std::weak_ptr<detail::Load> load_;
+};
+
+}  // namespace triptych

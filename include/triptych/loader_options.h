@@ -1,0 +1,108 @@
+#pragma once
+
+#include <chrono>
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "triptych/clock.h"
+#include "triptych/decoder.h"
+#include "triptych/event_listener.h"
+#include "triptych/executor.h"
+#include "triptych/fetcher.h"
+#include "triptych/file_system.h"
+#include "triptych/headers.h"
+
+namespace triptych {
+
+/// docs/http.md explains these.
+struct HttpOptions {
+  /// Sent with every request, to any host, but never across a redirect to another origin.
+  Headers headers{};
+  /// Empty means "Triptych/<version>".
+  std::string userAgent{};
+
+  /// Requests in flight, in all.
+  int maxDownloads = 32;
+  /// Requests in flight to one HTTP/1 host. HTTP/2 puts up to `maxDownloads` on one connection.
+  int maxConnectionsPerHost = 6;
+
+  std::chrono::milliseconds connectTimeout = std::chrono::seconds(10);
+  /// The longest silence from the server.
+  std::chrono::milliseconds stallTimeout = std::chrono::seconds(30);
+  /// For one download with its redirects and retries, not counting time in the queue.
+  std::chrono::milliseconds totalTimeout = std::chrono::minutes(5);
+
+  int maxRetries = 2;
+  /// Before the first retry; it doubles for each one after, less up to half at random.
+  std::chrono::milliseconds retryDelay{250};
+  /// A server that asks for a longer wait fails the load at once.
+  std::chrono::milliseconds maxRetryAfter = std::chrono::seconds(30);
+
+  /// How long a response that states no lifetime is fresh.
+  std::chrono::milliseconds defaultLifetime = std::chrono::days(7);
+  /// How long a 404 or 410 is remembered, in memory.
+  std::chrono::milliseconds notFoundLifetime = std::chrono::seconds(30);
+
+  int maxRedirects = 20;
+  std::size_t maxHeaderBytes = std::size_t{256} << 10;
+
+  /// Certificates in PEM form, trusted in place of the system's.
+  std::filesystem::path caFile{};
+  /// Such as "http://proxy:3128", or empty for none. Default: `https_proxy` and its relatives.
+  std::optional<std::string> proxy{};
+
+  /// For servers that load strangers' URLs: refuses loopback, private, link-local and other
+  /// non-public addresses with `Blocked`, judging the address connected to at every hop. Proxies in
+  /// the environment are then ignored. Behind an explicit `proxy`, which resolves names itself,
+  /// only literal addresses and `localhost` can be refused.
+  bool blockPrivateAddresses = false;
+  /// Exceptions to that, such as "10.0.0.7".
+  std::vector<std::string> allowedAddresses{};
+};
+
+struct LoaderOptions {
+  /// Created with mode 0700; loaders and processes may share it. Empty means "triptych" in the
+  /// first usable of `$XDG_CACHE_HOME` and `~/.cache`, or else a private temporary directory.
+  std::filesystem::path cacheDirectory{};
+  /// For originals and resized bitmaps together. 0 turns the disk tier off.
+  std::uint64_t diskCacheBytes = std::uint64_t{250} << 20;
+  /// Whether bitmaps that were shrunk or transformed are kept on disk too.
+  bool cacheResized = true;
+  /// Default: an eighth of the memory that the process may use, and at most 512 MiB.
+  /// With 0, only bitmaps that someone still holds are found.
+  std::optional<std::size_t> memoryCacheBytes{};
+
+  /// Default: one for each processor that the process may use.
+  std::optional<int> decodeThreads{};
+  /// Shared by the decodes in progress. One that needs more runs alone.
+  std::uint64_t decodeMemoryBytes = std::uint64_t{512} << 20;
+  /// No download starts while this much waits to be decoded, and no decode while as much waits to
+  /// be delivered.
+  std::uint64_t backlogBytes = std::uint64_t{64} << 20;
+
+  /// The largest body, after content decoding, or file.
+  std::uint64_t maxBodyBytes = std::uint64_t{100} << 20;
+  DecodeLimits decodeLimits{};
+  HttpOptions http{};
+  /// The least time between two progressive previews of one download.
+  std::chrono::milliseconds previewInterval{200};
+
+  /// Where callbacks run. Default: memory hits inside `load`, and everything else on one delivery
+  /// thread that belongs to the loader.
+  std::shared_ptr<Executor> executor{};
+  /// Asked before the built-in decoders.
+  DecoderList decoders{};
+  /// By URL scheme, in lower case.
+  std::map<std::string, std::shared_ptr<Fetcher>> fetchers{};
+  std::shared_ptr<EventListener> eventListener{};
+  std::shared_ptr<Clock> clock = std::make_shared<Clock>();
+  std::shared_ptr<FileSystem> fileSystem = FileSystem::system();
+};
+
+}  // namespace triptych

@@ -1,0 +1,108 @@
+#include "triptych/request.h"
+
+#include <atomic>
+#include <stdexcept>
+
+#include "loader/http/credentials.h"
+#include "loader/request_spec.h"
+
+namespace triptych {
+
+Request::Request(std::string url) : spec_(std::make_unique<detail::RequestSpec>()) {
+  spec_->location = std::move(url);
+}
+
+Request Request::fromFile(const std::filesystem::path& path) {
+  std::error_code ignored;  // The load then fails, for want of the file.
+  Request request(std::filesystem::absolute(path, ignored).string());
+  request.spec_->kind = detail::SourceKind::File;
+  return request;
+}
+
+Request Request::fromBytes(Bytes bytes) {
+  // A serial number, because hashing the bytes would be work on the calling thread.
+  static std::atomic<std::uint64_t> lastSerial = 0;
+  Request request(std::to_string(++lastSerial));
+  request.spec_->kind = detail::SourceKind::Bytes;
+  request.spec_->bytes = std::make_shared<Bytes>(std::move(bytes));
+  return request;
+}
+
+Request::Request(const Request& other)
+    : spec_(std::make_unique<detail::RequestSpec>(*other.spec_)) {}
+Request::Request(Request&&) noexcept = default;
+Request::~Request() = default;
+
+Request& Request::operator=(Request other) noexcept {
+  spec_.swap(other.spec_);
+  return *this;
+}
+
+Request& Request::size(int width, int height) {
+  if (width < 1 || height < 1)
+    throw std::invalid_argument("the sides of a size must be at least 1");
+  spec_->rendition.box = Size{width, height};
+  return *this;
+}
+
+Request& Request::transform(Transformation transformation) {
+  if (transformation.key.empty() || !transformation.apply) {
+    throw std::invalid_argument("a transformation needs a key and a function");
+  }
+  spec_->rendition.transformations.push_back(std::move(transformation));
+  return *this;
+}
+
+Request& Request::fit(Fit fit) {
+  spec_->rendition.fit = fit;
+  return *this;
+}
+
+Request& Request::pixelFormat(PixelFormat format) {
+  spec_->rendition.pixelFormat = format;
+  return *this;
+}
+
+Request& Request::header(std::string name, std::string value) {
+  spec_->headers.push_back({std::move(name), std::move(value)});
+  return *this;
+}
+
+Request& Request::cacheKey(std::string key) {
+  spec_->cacheKey = std::move(key);
+  return *this;
+}
+
+Request& Request::cachePolicy(CachePolicy policy) {
+  spec_->cachePolicy = policy;
+  return *this;
+}
+
+Request& Request::priority(Priority priority) {
+  spec_->priority = priority;
+  return *this;
+}
+
+Request& Request::placeholder(BitmapPtr bitmap) {
+  spec_->placeholder = std::move(bitmap);
+  return *this;
+}
+
+Request& Request::errorImage(BitmapPtr bitmap) {
+  spec_->errorImage = std::move(bitmap);
+  return *this;
+}
+
+Request& Request::progressivePreviews(bool enabled) {
+  spec_->progressivePreviews = enabled;
+  return *this;
+}
+
+Request& Request::executor(std::shared_ptr<Executor> executor) {
+  spec_->executor = std::move(executor);
+  return *this;
+}
+
+std::string redactUrl(std::string_view url) { return detail::withoutSecrets(url); }
+
+}  // namespace triptych

@@ -1,0 +1,155 @@
+#include "loader/cache/image_plan.h"
+
+#include "loader/http/credentials.h"
+#include "loader/http/header_fields.h"
+#include "src/support/base64.h"
+#include "src/support/digest.h"
+#include "triptych/version.h"
+
+namespace triptych::detail {
+namespace {
+
+// A memory key is the rendition's key, one of these, and then the rest. Only a parsed URL ever
+// follows the first, so no text from a stranger can spell the key of a file or of a private image.
+constexpr char kPlainUrlFollows = '<';
+constexpr char kSourceKeyFollows = '>';
+
+constexpr std::size_t kLongestNameInErrors = 200;
+
+/// Headers pasted from a browser may include these, which only the library can get right.
+Headers withoutTransferHeaders(Headers headers) {
+  for (const char* name : {"Accept-Encoding", "Connection", "Content-Length", "If-Modified-Since",
+                           "If-None-Match", "If-Range", "Range", "TE", "Transfer-Encoding"}) {
+    removeHeader(headers, name);
+  }
+  return headers;
+}
+
+/// The chosen headers in a form that ignores their order and the case of their names.
+template <class Choice>
+std::string digestOfHeaders(const Headers& headers, Choice chosen) {
+  std::vector<std::string> lines;
+  for (const auto& [name, value] : headers) {
+    if (chosen(name)) lines.push_back(concat(toLower(name), ':', trim(value), '\n'));
+  }
+  std::ranges::sort(lines);
+  std::string text;
+  for (const std::string& line : lines) text += line;
+  return text.empty() ? text : sha256(text);
+}
+
+Error naming(Error cause, std::string_view name) {
+  if (name.empty()) return cause;
+  // Cut between characters, not inside one.
+  std::size_t length = std::min(name.size(), kLongestNameInErrors);
+  while (length < name.size() && length > 0 && (name[length] & 0xc0) == 0x80) --length;
+  append(cause.message, ": ", name.substr(0, length), length < name.size() ? "..." : "");
+  return cause;
+}
+
+}  // namespace
+
+Error SourceSpec::failure(Error cause) const { return naming(std::move(cause), name); }
+
+void appendRenditionKey(std::string& out, const Rendition& rendition) {
+  out += static_cast<char>('0' + static_cast<int>(rendition.pixelFormat));
+  if (const std::optional<Size>& box = rendition.box) {
+    append(out, static_cast<char>('a' + static_cast<int>(rendition.fit)), box->width, 'x',
+           box->height);
+  }
+  for (const Transformation& transformation : rendition.transformations) {
+    append(out, '+', transformation.key.size(), ':', transformation.key);
+  }
+}
+
+Planner::Planner(const LoaderOptions& options) : options_(options) {
+  std::string accepted;
+  for (const std::string& type : decodableMediaTypes()) append(accepted, type, ',');
+  const std::string& agent = options.http.userAgent;
+  libraryHeaders_ = {{"User-Agent", agent.empty() ? concat("Triptych/", version()) : agent},
+                     {"Accept", accepted + "*/*;q=0.1"},
+                     {"Accept-Encoding", "gzip"}};
+  plainHeaders_ = overlaid(libraryHeaders_, withoutTransferHeaders(options.http.headers));
+  if (Result<void> valid = checkHeaders(plainHeaders_); !valid)
+    throw std::invalid_argument(valid.error().message);
+}
+
+bool Planner::guessMemoryKey(const RequestSpec& request, std::string& key) const {
+  if (request.kind != SourceKind::Url || !request.headers.empty() || !request.cacheKey.empty())
+    return false;
+  key.clear();
+  appendRenditionKey(key, request.rendition);
+  key += kPlainUrlFollows;
+  key += request.location;
+  return true;
+}
+
+Result<void> Planner::describeUrl(const RequestSpec& request, SourceSpec& source) const {
+  Result<Url> url = parseUrl(request.location);
+  if (!url) return url.error();
+  source.url = std::move(*url);
+  const std::string& scheme = source.url.scheme;
+  if (scheme == "data") {
+    source.kind = SourceKind::DataUrl;
+    source.name = "a data URL";
+    source.subject = "data:" + sha256(source.url.text);
+    return {};
+  }
+  if (!source.url.isHttp() && !options_.fetchers.contains(scheme)) {
+    return Error{ErrorKind::InvalidUrl, concat("the scheme \"", scheme, "\" is not supported")};
+  }
+  if (Result<void> valid = checkHeaders(request.headers); !valid) return valid;
+
+  Headers own = withoutTransferHeaders(request.headers);
+  if (!source.url.userInfo.empty() && !findHeader(own, "Authorization")) {
+    own.push_back({"Authorization", "Basic " + encodeBase64(asBytes(source.url.userInfo))});
+  }
+  source.callerHeaders = overlaid(withoutTransferHeaders(options_.http.headers), own);
+  source.headers = overlaid(libraryHeaders_, source.callerHeaders);
+  source.negotiation =
+      digestOfHeaders(own, [](std::string_view name) { return !looksSecret(name); });
+  source.subject = source.url.text;
+  if (request.cacheKey.empty()) {
+    source.name = withoutSecrets(source.url.text);
+    source.credentialDigest = digestOfHeaders(source.callerHeaders, mayBeCredential);
+  } else {
+    // A URL that needs a key is probably signed, under any parameter's name.
+    source.name = withoutSecrets(source.url.text.substr(0, source.url.text.find('?')));
+  }
+  return {};
+}
+
+Result<PlanPtr> Planner::plan(const RequestSpec& request) const {
+  auto plan = std::make_shared<ImagePlan>();
+  SourceSpec& source = plan->source;
+  source.kind = request.kind;
+  if (request.kind == SourceKind::Url) {
+    if (Result<void> valid = describeUrl(request, source); !valid)
+      return naming(valid.error(), withoutSecrets(request.location));
+  } else {
+    const bool isFile = request.kind == SourceKind::File;
+    source.path = request.location;
+    source.bytes = request.bytes;
+    source.name = isFile ? request.location : "an image in memory";
+    // The space keeps these apart from every URL.
+    source.subject = concat(isFile ? "file " : "bytes ", percentEncode(request.location, "%"));
+  }
+
+  const bool keyedByUrl = source.kind == SourceKind::Url && request.cacheKey.empty();
+  if (!request.cacheKey.empty()) source.subject = "key " + percentEncode(request.cacheKey, "%");
+  source.key = source.subject;
+  if (keyedByUrl && (source.name != source.subject || !source.credentialDigest.empty())) {
+    source.key = concat("private ", sha256(concat(source.subject, '\n', source.credentialDigest)));
+  }
+
+  plan->rendition = request.rendition;
+  appendRenditionKey(plan->renditionKey, request.rendition);
+  // The loader's own credentials are the same for everything in its memory tier.
+  const bool plain = keyedByUrl && source.url.userInfo.empty() &&
+                     std::ranges::none_of(request.headers, mayBeCredential, &Header::name);
+  plan->memoryKey = concat(plan->renditionKey, plain ? kPlainUrlFollows : kSourceKeyFollows,
+                           plain ? source.url.text : source.key);
+  return plan;
+}
+
+}  // namespace triptych::detail

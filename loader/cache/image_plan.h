@@ -1,0 +1,68 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "loader/http/url.h"
+#include "loader/request_spec.h"
+#include "triptych/loader_options.h"
+
+// From a request to the nested keys under which its work is shared and cached.
+namespace triptych::detail {
+
+/// Where an original comes from.
+struct SourceSpec {
+  SourceKind kind = SourceKind::Url;
+  Url url;
+  std::string path;
+  std::shared_ptr<const Bytes> bytes;
+
+  Headers callerHeaders;  ///< The loader's, the request's, and the URL's user information.
+  Headers headers;        ///< Those, on top of the library's own.
+
+  std::string name;     ///< For messages and cache files: free of secrets.
+  std::string subject;  ///< What `evict` goes by: the canonical URL, or the caller's key.
+  std::string credentialDigest;
+  std::string key;  ///< In full, and free of secrets.
+  std::string
+      negotiation;  ///< The request's own headers that Vary might name. Splits jobs, not entries.
+
+  Error failure(Error cause) const;
+};
+
+struct ImagePlan {
+  SourceSpec source;
+  Rendition rendition;
+  std::string renditionKey;
+  std::string memoryKey;
+};
+
+using PlanPtr = std::shared_ptr<const ImagePlan>;
+
+void appendRenditionKey(std::string& out, const Rendition& rendition);
+
+/// Thread-safe, and does no I/O. `options` must outlive it.
+class Planner {
+ public:
+  explicit Planner(const LoaderOptions& options);
+
+  Result<PlanPtr> plan(const RequestSpec& request) const;
+
+  /// The memory key that `plan` would give if the URL is already canonical, without parsing it. For
+  /// any other text it is a key that nothing has. False if the request is not that plain.
+  bool guessMemoryKey(const RequestSpec& request, std::string& key) const;
+
+  /// What is sent when a redirect has left the origin.
+  const Headers& libraryHeaders() const { return libraryHeaders_; }
+  /// What is sent for a request that has no headers of its own.
+  const Headers& plainHeaders() const { return plainHeaders_; }
+
+ private:
+  Result<void> describeUrl(const RequestSpec& request, SourceSpec& source) const;
+
+  const LoaderOptions& options_;
+  Headers libraryHeaders_;
+  Headers plainHeaders_;
+};
+
+}  // namespace triptych::detail

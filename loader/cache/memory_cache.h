@@ -1,0 +1,58 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <string>
+
+#include "loader/cache/cached_image.h"
+#include "loader/runtime/sweeping_map.h"
+#include "triptych/image_cache.h"
+#include "triptych/lru_cache.h"
+
+namespace triptych::detail {
+
+struct MemoryEntry : CachedImage {
+  std::string subject;
+  bool suitsPlainRequests = true;  ///< Its Vary is met by a request with no headers of its own.
+};
+
+using MemoryEntryPtr = std::shared_ptr<const MemoryEntry>;
+
+/// An LRU cache sized in bytes, and behind it the evicted images that someone still holds.
+/// Thread-safe.
+class MemoryCache {
+ public:
+  explicit MemoryCache(std::size_t maxBytes);
+
+  MemoryEntryPtr get(const std::string& key);
+  void put(const std::string& key, MemoryEntry entry);
+
+  /// Removes a subject's images, apart from those made from `keptVersion` of it. Returns whether
+  /// there were any.
+  bool removeSubject(const std::string& subject, const std::string& keptVersion = {});
+  void clear();
+  void trim(std::size_t bytes) { recent_.trimToSize(bytes); }
+
+  std::size_t bytes() const { return recent_.size(); }
+  TierUsage usage() const { return {recent_.snapshot().size(), bytes()}; }
+
+ private:
+  struct HeldElsewhere {
+    MemoryEntry withoutPixels;
+    std::weak_ptr<const Bitmap> bitmap;
+    std::weak_ptr<const Animation> animation;
+
+    bool expired() const { return bitmap.expired(); }
+  };
+
+  void demote(const std::string& key, const MemoryEntry& entry);
+  MemoryEntryPtr revive(const std::string& key);
+  bool removeIf(const std::function<bool(const MemoryEntry&)>& matches);
+
+  LruCache<std::string, MemoryEntryPtr> recent_;
+  std::mutex mutex_;
+  SweepingMap<HeldElsewhere> held_;
+};
+
+}  // namespace triptych::detail

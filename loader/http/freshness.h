@@ -1,0 +1,37 @@
+#pragma once
+
+#include <chrono>
+#include <optional>
+
+#include "loader/http/response_record.h"
+#include "triptych/request.h"
+#include "triptych/result.h"
+
+// RFC 9111 for a private cache, and RFC 5861. Everything here is a pure function.
+namespace triptych::detail {
+
+struct Freshness {
+  TimePoint freshUntil{};
+  std::chrono::seconds staleWhileRevalidate{};
+  std::optional<std::chrono::seconds> staleIfError{};
+  bool noStore = false;
+  bool neverStale = false;  ///< `no-cache` or `must-revalidate`.
+  bool immutable = false;
+};
+
+Freshness freshnessOf(const ResponseRecord& record, std::chrono::milliseconds defaultLifetime);
+
+/// The lifetime that these headers state, if any: 0 under `no-cache` and `no-store`.
+std::optional<std::chrono::seconds> statedLifetime(const Headers& headers, TimePoint received);
+
+enum class Verdict { Use, UseStale, UseStaleAndRefresh, AskServer };
+
+/// What a request may do with a cached copy. Under `StaleThenRefresh` this judges the refresh.
+Verdict judge(const Freshness& freshness, CachePolicy policy, TimePoint now);
+
+/// Whether a cached copy may stand in after asking the server has failed like this.
+bool mayServeDespite(const Error& failure, const Freshness& freshness, TimePoint now);
+
+bool mayStore(const Freshness& freshness, CachePolicy policy);
+
+}  // namespace triptych::detail

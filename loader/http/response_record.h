@@ -1,0 +1,37 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "triptych/clock.h"
+#include "triptych/headers.h"
+
+namespace triptych::detail {
+
+/// All that is kept about a response but its body: value 0 of a disk entry, in OkHttp's format.
+struct ResponseRecord {
+  std::string url;
+  Headers varied{};  ///< The request's headers that Vary names.
+  int status = 200;
+  Headers headers{};
+  TimePoint sent{};
+  TimePoint received{};
+
+  // Our additions, which travel as extra headers. Empty in an entry that OkHttp wrote.
+
+  std::string key{};       ///< In full, so that an MD5 collision is a miss.
+  std::string checksum{};  ///< Of value 1.
+  std::string version{};   ///< Tells one original from another: its checksum, or a file's stamp.
+  std::string redirectedTo{};  ///< A digest of the URL that answered, if it was not `url`.
+  std::optional<std::chrono::seconds> redirectLifetime{};  ///< The least that a redirect stated.
+  std::string original{};  ///< Of a resized entry: "<format> <width> <height>".
+
+  bool operator==(const ResponseRecord&) const = default;
+};
+
+std::string formatRecord(const ResponseRecord& record);
+/// Nothing if the text is damaged, or is not of a GET.
+std::optional<ResponseRecord> parseRecord(std::string_view text);
+
+}  // namespace triptych::detail

@@ -1,0 +1,70 @@
+#include "loader/http/resumption.h"
+
+#include "loader/http/header_fields.h"
+#include "loader/http/http_date.h"
+#include "src/support/text.h"
+
+namespace triptych::detail {
+namespace {
+
+bool isContentEncoded(const Headers& headers) {
+  return !equalsIgnoringCase(findHeader(headers, "Content-Encoding").value_or("identity"),
+                             "identity");
+}
+
+/// The total length, if Content-Range runs from `start` to the end.
+std::optional<std::uint64_t> totalIfRangeRunsFrom(std::uint64_t start, const Headers& headers) {
+  std::string_view range = findHeader(headers, "Content-Range").value_or("");
+  if (!equalsIgnoringCase(takeUntil(range, ' '), "bytes")) return std::nullopt;
+  const auto first = parseNumber<std::uint64_t>(takeUntil(range, '-'));
+  const auto last = parseNumber<std::uint64_t>(takeUntil(range, '/'));
+  const auto total = parseNumber<std::uint64_t>(range);
+  if (first != start || !last || total != *last + 1 || *last < start) return std::nullopt;
+  const std::uint64_t length = *last + 1 - start;
+  return contentLength(headers).value_or(length) == length ? total : std::nullopt;
+}
+
+}  // namespace
+
+std::optional<std::uint64_t> contentLength(const Headers& headers) {
+  if (findHeader(headers, "Transfer-Encoding")) return std::nullopt;
+  return parseNumber<std::uint64_t>(findHeader(headers, "Content-Length").value_or(""));
+}
+
+std::optional<std::string> resumeValidator(const Headers& headers, TimePoint received) {
+  if (isContentEncoded(headers) || findHeader(headers, "Accept-Ranges") == "none")
+    return std::nullopt;
+  if (const auto tag = findHeader(headers, "ETag")) {
+    if (tag->empty() || tag->starts_with("W/")) return std::nullopt;
+    return std::string(*tag);
+  }
+  // A date is strong only if the image cannot have changed again within that second.
+  const std::optional<TimePoint> modified = dateHeader(headers, "Last-Modified", received);
+  const TimePoint date = dateHeader(headers, "Date", received).value_or(received);
+  if (!modified || date - *modified < std::chrono::seconds(1)) return std::nullopt;
+  return std::string(findHeader(headers, "Last-Modified").value_or(""));
+}
+
+Headers resumeHeaders(const PartialBody& partial) {
+  return {{"Range", concat("bytes=", partial.bytes.size(), '-')},
+          {"If-Range", partial.validator},
+          {"Accept-Encoding", "identity"}};
+}
+
+bool continuesBody(const PartialBody& partial, const Headers& headers) {
+  const std::optional<std::uint64_t> total = totalIfRangeRunsFrom(partial.bytes.size(), headers);
+  if (!total || contentLength(partial.headers).value_or(*total) != *total) return false;
+  // Some servers ignore If-Range, so their word is checked.
+  const auto agrees = [&](std::string_view name) {
+    const auto before = findHeader(partial.headers, name);
+    const auto now = findHeader(headers, name);
+    return !before || !now || before == now;
+  };
+  return !isContentEncoded(headers) && agrees("ETag") && agrees("Last-Modified");
+}
+
+bool coversWholeBody(const Headers& headers) {
+  return totalIfRangeRunsFrom(0, headers).has_value();
+}
+
+}  // namespace triptych::detail

@@ -1,0 +1,35 @@
+#include "loader/http/retry_policy.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "loader/http/header_fields.h"
+#include "loader/http/http_date.h"
+
+namespace triptych::detail {
+
+using std::chrono::milliseconds;
+
+std::optional<milliseconds> retryAfter(const Headers& headers, TimePoint now) {
+  const std::string_view value = findHeader(headers, "Retry-After").value_or("");
+  if (const auto seconds = parseDeltaSeconds(value)) return *seconds;
+  const std::optional<TimePoint> until = parseHttpDate(value, now);
+  if (!until) return std::nullopt;
+  // By the server's own clock, which need not agree with ours.
+  return std::max(milliseconds(0), *until - dateHeader(headers, "Date", now).value_or(now));
+}
+
+std::optional<milliseconds> retryDelay(const Error& failure, std::optional<milliseconds> askedFor,
+                                       int retriesSoFar, double jitter,
+                                       const HttpOptions& options) {
+  const int status = failure.httpStatus;
+  const bool passing = failure.kind == ErrorKind::Network || failure.kind == ErrorKind::Timeout ||
+                       status == 408 || status == 429 || (status >= 502 && status <= 504);
+  if (!passing || retriesSoFar >= options.maxRetries || askedFor > options.maxRetryAfter)
+    return std::nullopt;
+  const double growth = std::ldexp(1 - jitter / 2, std::min(retriesSoFar, 7));
+  const auto backoff = std::chrono::duration_cast<milliseconds>(options.retryDelay * growth);
+  return std::max(backoff, askedFor.value_or(milliseconds(0)));
+}
+
+}  // namespace triptych::detail

@@ -1,0 +1,175 @@
+#include "loader/http/url.h"
+
+#include <idn2.h>
+
+#include "loader/platform.h"
+#include "src/support/c_handle.h"
+#include "src/support/text.h"
+
+namespace triptych::detail {
+namespace {
+
+Error invalidUrl(std::string_view why) { return {ErrorKind::InvalidUrl, std::string(why)}; }
+
+std::string withoutLineBreaks(std::string_view typed) {
+  std::string text(trim(typed, " \t\r\n\f\v"));
+  std::erase_if(text, [](char c) { return c == '\t' || c == '\r' || c == '\n'; });
+  return text;
+}
+
+/// The scheme that `text` starts with, as it is written, or nothing.
+std::string_view schemeOf(std::string_view text) {
+  const std::string_view scheme = text.substr(0, text.find(':'));
+  const auto allowed = [](char c) { return isLetter(c) || isDigit(c) || contains("+-.", c); };
+  const bool valid = scheme.size() < text.size() && !scheme.empty() && isLetter(scheme.front()) &&
+                     std::ranges::all_of(scheme, allowed);
+  return valid ? scheme : "";
+}
+
+/// The scheme that is meant by "example.com/a.png" or "localhost:8080/a.png", or nothing.
+std::string_view impliedScheme(std::string_view text) {
+  if (text.starts_with("//")) return "https";
+  std::string_view port = text.substr(0, text.find('/'));
+  if (port.size() == text.size()) return "";
+  const bool hasPort = contains(port, ':');
+  const std::string host(takeUntil(port, ':'));
+  if (hasPort && !parseNumber<std::uint16_t>(port)) return "";
+  if (host == "localhost") return "http";
+  if (!contains(trim(host, "."), '.') || host.starts_with('.') || contains(host, ' ')) return "";
+  return parseIpAddress(host) ? "http" : "https";
+}
+
+Result<std::string> canonicalHost(std::string_view written) {
+  if (written.starts_with('[') && written.ends_with(']') && contains(written, ':')) {
+    auto address = normalizeIpAddress(std::string(written.substr(1, written.size() - 2)));
+    if (address) return std::move(*address);
+    return invalidUrl("the IPv6 address is malformed");
+  }
+  std::string host = toLower(percentDecode(written));
+  if (!std::ranges::all_of(host, isAscii) && !contains(host, '\0')) {
+    // This entry point takes UTF-8 whatever the locale is, unlike the one that libcurl calls.
+    char* ascii = nullptr;
+    const int status = idn2_to_ascii_8z(host.c_str(), &ascii, IDN2_NONTRANSITIONAL);
+    const CHandle<char, idn2_free> owner(ascii);
+    if (status != IDN2_OK)
+      return invalidUrl(concat("the host name is invalid: ", idn2_strerror(status)));
+    host = ascii;
+  }
+  if (host.empty()) return invalidUrl("the URL has no host");
+  if (!std::ranges::all_of(
+          host, [](char c) { return isLetter(c) || isDigit(c) || contains("-._~", c); })) {
+    return invalidUrl("the host name has a character that is not allowed");
+  }
+  return normalizeIpAddress(host).value_or(host);
+}
+
+std::string canonicalPath(std::string_view written) {
+  std::string encoded = percentEncode(written, "\"<>^`{}|");
+  std::ranges::replace(encoded, '\\', '/');
+  std::string path = "/";
+  for (std::string_view rest = std::string_view(encoded).substr(encoded.empty() ? 0 : 1);
+       !rest.empty();) {
+    const bool slashFollows = contains(rest, '/');
+    const std::string_view segment = takeUntil(rest, '/');
+    const std::string meaning = segment.size() <= 6 ? percentDecode(segment) : "";
+    if (meaning == "..") {
+      if (path.size() > 1) path.resize(path.rfind('/', path.size() - 2) + 1);
+    } else if (meaning != ".") {
+      append(path, segment, slashFollows ? "/" : "");
+    }
+  }
+  return path;
+}
+
+Result<Url> parseHttpUrl(std::string scheme, std::string_view rest) {
+  rest = rest.substr(0, rest.find('#'));
+  rest.remove_prefix(std::min(rest.size(), rest.find_first_not_of("/\\")));
+  std::string_view authority = rest.substr(0, rest.find_first_of("/\\?"));
+  rest.remove_prefix(authority.size());
+
+  Url url;
+  if (const std::size_t at = authority.rfind('@'); at != std::string_view::npos) {
+    url.userInfo = percentDecode(authority.substr(0, at));
+    if (at > 0 && !contains(authority.substr(0, at), ':')) url.userInfo += ':';
+    authority.remove_prefix(at + 1);
+  }
+  const int defaultPort = scheme == "https" ? 443 : 80;
+  int port = defaultPort;
+  if (const std::size_t colon = authority.rfind(':');
+      colon != std::string_view::npos && !authority.ends_with(']')) {
+    if (colon + 1 < authority.size())
+      port = parseNumber<std::uint16_t>(authority.substr(colon + 1)).value_or(0);
+    if (port == 0) return invalidUrl("the port is not a number from 1 to 65535");
+    authority = authority.substr(0, colon);
+  }
+  Result<std::string> host = canonicalHost(authority);
+  if (!host) return host.error();
+
+  url.scheme = std::move(scheme);
+  url.host = std::move(*host);
+  url.origin =
+      concat(url.scheme, "://", contains(url.host, ':') ? concat('[', url.host, ']') : url.host);
+  if (port != defaultPort) append(url.origin, ':', port);
+  const std::string_view path = rest.substr(0, rest.find('?'));
+  url.text =
+      concat(url.origin, canonicalPath(path), percentEncode(rest.substr(path.size()), "\"'<>"));
+  return url;
+}
+
+}  // namespace
+
+Result<Url> parseUrl(std::string_view typed) {
+  const std::string text = withoutLineBreaks(typed);
+  if (const std::string_view implied = impliedScheme(text); !implied.empty()) {
+    return parseHttpUrl(std::string(implied), text);
+  }
+  Url url;
+  url.scheme = toLower(schemeOf(text));
+  if (url.scheme.empty())
+    return invalidUrl(text.empty() ? "the URL is empty" : "this is not a URL");
+  const std::string_view rest = std::string_view(text).substr(url.scheme.size() + 1);
+  if (url.isHttp()) return parseHttpUrl(url.scheme, rest);
+  url.origin = url.scheme + ':';
+  url.text = concat(url.origin, rest);
+  return url;
+}
+
+Result<Url> resolveUrl(const Url& base, std::string_view reference) {
+  const std::string text = withoutLineBreaks(reference);
+  if (!schemeOf(text).empty()) return parseUrl(text);
+  const auto isSlash = [&](std::size_t at) {
+    return at < text.size() && contains("/\\", text[at]);
+  };
+  const std::string_view page = std::string_view(base.text).substr(0, base.text.find('?'));
+  if (isSlash(0)) return parseUrl(concat(isSlash(1) ? base.scheme + ':' : base.origin, text));
+  if (text.empty() || text.starts_with('#')) return parseUrl(base.text);
+  return parseUrl(concat(text.starts_with('?') ? page : page.substr(0, page.rfind('/') + 1), text));
+}
+
+std::string percentDecode(std::string_view text) {
+  std::string decoded;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    const bool escape = text[at] == '%' && at + 2 < text.size();
+    const auto byte = escape ? parseNumber<std::uint8_t>(text.substr(at + 1, 2), 16) : std::nullopt;
+    decoded += byte ? static_cast<char>(*byte) : text[at];
+    if (byte) at += 2;
+  }
+  return decoded;
+}
+
+std::string percentEncode(std::string_view text, std::string_view also) {
+  constexpr std::string_view kDigits = "0123456789ABCDEF";
+  std::string encoded;
+  encoded.reserve(text.size());
+  for (const char c : text) {
+    const auto byte = static_cast<unsigned char>(c);
+    if (byte <= ' ' || byte >= 0x7f || contains(also, c)) {
+      append(encoded, '%', kDigits[byte >> 4], kDigits[byte & 15]);
+    } else {
+      encoded += c;
+    }
+  }
+  return encoded;
+}
+
+}  // namespace triptych::detail

@@ -1,0 +1,51 @@
+#include "loader/pipeline/decode_step.h"
+
+namespace triptych::detail {
+
+Result<DecodedImage> decodeWithinBudget(Context& context, ByteView data, const Rendition& rendition,
+                                        const std::stop_token& stop) {
+  MemoryBudget::Share share(context.decodeBudget);
+  const auto reserve = [&](std::uint64_t bytes) {
+    if (!share.acquire(bytes, stop))
+      throw DecodeError("the decode was cancelled", ErrorKind::Cancelled);
+    ++context.counters->decodes;
+  };
+  return decode(data, rendition,
+                {context.options.decodeLimits, context.options.decoders, stop, reserve});
+}
+
+Result<ImageOutcome> decodeAndStore(Context& context, const DecodeOrder& order,
+                                    const std::stop_token& stop) {
+  SourceBody& body = *order.source.body;
+  const auto failed = [&](const Error& failure) {
+    if (!body.reject(failure)) return failure;
+    logMessage(LogLevel::Info, order.plan->source.failure(failure).message,
+               "; treating it as not cached");
+    return Error{ErrorKind::NotCached, "the cached image is damaged or has gone"};
+  };
+  Result<SourceBody::Contents> contents = body.read();
+  if (!contents) return failed(contents.error());
+
+  ImageOutcome outcome{order.source.supply};
+  outcome.supply.provenance = contents->provenance;
+  const bool wantsBitmap = order.product == Product::Bitmap;
+  if (wantsBitmap || body.awaitsVerdict()) {
+    // The smallest decode is enough to show that bytes are an image.
+    const Rendition tiny{.box = Size{16, 16}};
+    Result<DecodedImage> image = decodeWithinBudget(
+        context, *contents->bytes, wantsBitmap ? order.plan->rendition : tiny, stop);
+    if (!image) return failed(image.error());
+    if (wantsBitmap) outcome.image = std::move(*image);
+  }
+  body.accept();
+  if (!wantsBitmap) {
+    outcome.bytes = std::move(contents->bytes);
+  } else if (mayStore(contents->provenance->freshness, order.policy)) {
+    context.tiers.resized.put(*order.plan, {outcome.image, contents->provenance});
+  }
+  outcome.undelivered =
+      context.undelivered.add(wantsBitmap ? bytesHeldBy(outcome.image) : outcome.bytes->size());
+  return outcome;
+}
+
+}  // namespace triptych::detail

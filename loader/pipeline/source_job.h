@@ -1,0 +1,21 @@
+#pragma once
+
+#include "loader/pipeline/context.h"
+
+namespace triptych::detail {
+
+using SourceSubscription = Job<SourceOutcome>::Subscription;
+
+struct SourceQuery {
+  PlanPtr plan;
+  CachePolicy policy = CachePolicy::Default;
+  /// The version that the asker has a bitmap of. It can be revalidated even if its bytes are gone.
+  ProvenancePtr held{};
+  /// The cached bytes have turned out to be missing or damaged.
+  bool mustDownload = false;
+};
+
+/// Joins the job that gets an original from disk or the network. Every size of it shares that job.
+void joinSourceJob(Context& context, SourceQuery query, SourceSubscription& subscription);
+
+}  // namespace triptych::detail

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <string>
+
+struct sockaddr;
+
+// What the loader asks of the operating system, apart from files. A port rewrites platform.cpp.
+namespace triptych::detail {
+
+/// Physical memory, or less if a cgroup or a resource limit says so.
+std::uint64_t usableMemoryBytes();
+/// The processors that this process may run on, or fewer if a cgroup's quota says so.
+int usableProcessors();
+
+/// The first usable of the user's cache directories. It creates what is missing.
+std::filesystem::path defaultCacheDirectory();
+
+/// Names the calling thread, and keeps the program's signals, and SIGPIPE, away from it.
+void prepareThread(const char* name);
+
+/// IPv6, with IPv4 in its mapped form.
+using IpAddress = std::array<std::uint8_t, 16>;
+
+/// Takes IPv6 without brackets, and IPv4 in every form that browsers do, such as "0x7f.1".
+std::optional<IpAddress> parseIpAddress(const std::string& text);
+/// The usual spelling of the address in `text`, in the same family.
+std::optional<std::string> normalizeIpAddress(const std::string& text);
+std::optional<IpAddress> addressOf(const sockaddr& socketAddress);
+
+/// A socket that child processes do not inherit, or -1.
+int openSocket(int family, int type, int protocol);
+
+}  // namespace triptych::detail

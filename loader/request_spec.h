@@ -1,0 +1,31 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "triptych/headers.h"
+#include "triptych/request.h"
+
+namespace triptych::detail {
+
+enum class SourceKind { Url, DataUrl, File, Bytes };
+
+/// A `Request`'s contents, as the caller gave them.
+struct RequestSpec {
+  static const RequestSpec& of(const Request& request) { return *request.spec_; }
+
+  SourceKind kind = SourceKind::Url;  ///< Never `DataUrl`: the text has not been parsed yet.
+  std::string location;               ///< The URL, the path, or a serial number for bytes.
+  std::shared_ptr<const Bytes> bytes;
+  Rendition rendition;
+  Headers headers;
+  std::string cacheKey;
+  CachePolicy cachePolicy = CachePolicy::Default;
+  Priority priority = Priority::Normal;
+  BitmapPtr placeholder;
+  BitmapPtr errorImage;
+  bool progressivePreviews = false;
+  std::shared_ptr<Executor> executor;
+};
+
+}  // namespace triptych::detail

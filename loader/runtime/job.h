@@ -1,0 +1,153 @@
+#pragma once
+
+#include <array>
+#include <functional>
+#include <list>
+#include <memory>
+#include <string>
+#include <unordered_map>
+
+#include "loader/runtime/work_queue.h"
+#include "triptych/image.h"
+
+// Shared work. Only for the loop's thread.
+namespace triptych::detail {
+
+/// What a subscriber wants of a job; a job's own is the most that any of them wants.
+struct Demand {
+  Urgency urgency = Urgency::Normal;
+  bool progress = false;
+  bool previews = false;
+
+  bool operator==(const Demand&) const = default;
+};
+
+/// News from a job that is still running. Any part may be absent.
+struct JobUpdate {
+  std::optional<Progress> progress{};
+  std::shared_ptr<const Bytes> partialJpeg{};
+  BitmapPtr preview{};
+};
+
+/// The sum of many demands, in O(1) for each change.
+class DemandTally {
+ public:
+  void add(Demand demand, int count) {
+    urgencies_.at(static_cast<std::size_t>(demand.urgency)) += count;
+    progress_ += demand.progress ? count : 0;
+    previews_ += demand.previews ? count : 0;
+  }
+
+  Demand total() const {
+    std::size_t highest = urgencies_.size() - 1;
+    while (highest > 0 && urgencies_.at(highest) == 0) --highest;
+    return {static_cast<Urgency>(highest), progress_ > 0, previews_ > 0};
+  }
+
+ private:
+  std::array<int, static_cast<std::size_t>(Urgency::Blocking) + 1> urgencies_{};
+  int progress_ = 0;
+  int previews_ = 0;
+};
+
+template <class Outcome>
+class Job;
+
+/// The jobs in flight, by key.
+template <class Outcome>
+using JobTable = std::unordered_map<std::string, Job<Outcome>*>;
+
+/// Work that its subscribers own together. When the last one leaves the job is destroyed, and its
+/// members' destructors are what cancels it.
+template <class Outcome>
+class Job : public std::enable_shared_from_this<Job<Outcome>> {
+ public:
+  /// Its handlers may destroy it.
+  class Subscription {
+   public:
+    Subscription(Demand demand, std::function<void(const JobUpdate&)> onUpdate,
+                 std::function<void(const Result<Outcome>&)> onDone)
+        : demand_(demand), onUpdate_(std::move(onUpdate)), onDone_(std::move(onDone)) {}
+    Subscription(const Subscription&) = delete;
+    Subscription& operator=(const Subscription&) = delete;
+    ~Subscription() {
+      if (!job_) return;
+      job_->subscribers_.erase(place_);
+      job_->replaceDemand(&demand_, nullptr);
+    }
+
+    /// Joins the job of this key, or one made by `create`. That may finish before this returns.
+    template <class Create>
+    void join(JobTable<Outcome>& table, const std::string& key, Create create) {
+      const auto found = table.find(key);
+      const bool isNew = found == table.end();
+      const std::shared_ptr<Job> job = isNew ? create() : found->second->shared_from_this();
+      job_ = job;
+      place_ = job->subscribers_.insert(job->subscribers_.end(), this);
+      job->replaceDemand(nullptr, &demand_);
+      if (!isNew) return;
+      job->table_ = &table;
+      job->key_ = &table.emplace(key, job.get()).first->first;
+      job->start();
+    }
+
+    void setDemand(Demand demand) {
+      const Demand previous = std::exchange(demand_, demand);
+      if (job_) job_->replaceDemand(&previous, &demand_);
+    }
+
+   private:
+    friend class Job;
+    Demand demand_;
+    std::function<void(const JobUpdate&)> onUpdate_;
+    std::function<void(const Result<Outcome>&)> onDone_;
+    std::shared_ptr<Job> job_;
+    typename std::list<Subscription*>::iterator place_;
+  };
+
+  Job() = default;
+  Job(const Job&) = delete;
+  Job& operator=(const Job&) = delete;
+  virtual ~Job() { leaveTable(); }
+
+ protected:
+  virtual void start() = 0;
+  virtual void onDemandChanged() = 0;
+  Demand demand() const { return tally_.total(); }
+
+  /// Handlers must not subscribe or leave while they hear an update.
+  void publish(const JobUpdate& update) const {
+    for (Subscription* subscriber : subscribers_) subscriber->onUpdate_(update);
+  }
+
+  /// May destroy the job. It leaves the table first, so that nobody joins a finished job.
+  void finish(const Result<Outcome>& result) {
+    const std::shared_ptr<Job> self = this->shared_from_this();
+    leaveTable();
+    while (!subscribers_.empty()) {
+      Subscription* subscriber = subscribers_.front();
+      subscribers_.pop_front();
+      subscriber->job_.reset();
+      std::exchange(subscriber->onDone_, {})(result);
+    }
+  }
+
+ private:
+  void leaveTable() {
+    if (JobTable<Outcome>* table = std::exchange(table_, nullptr)) table->erase(table->find(*key_));
+  }
+
+  void replaceDemand(const Demand* previous, const Demand* next) {
+    const Demand before = demand();
+    if (previous != nullptr) tally_.add(*previous, -1);
+    if (next != nullptr) tally_.add(*next, 1);
+    if (table_ != nullptr && !subscribers_.empty() && demand() != before) onDemandChanged();
+  }
+
+  JobTable<Outcome>* table_ = nullptr;
+  const std::string* key_ = nullptr;
+  std::list<Subscription*> subscribers_;
+  DemandTally tally_;
+};
+
+}  // namespace triptych::detail

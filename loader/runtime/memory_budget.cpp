@@ -1,0 +1,33 @@
+#include "loader/runtime/memory_budget.h"
+
+#include <algorithm>
+
+namespace triptych::detail {
+
+bool MemoryBudget::Share::acquire(std::uint64_t bytes, const std::stop_token& stop) {
+  constexpr int kMostTimesPassed = 64;
+  bytes = std::min(bytes, budget_.capacity_);
+  std::unique_lock lock(budget_.mutex_);
+  std::list<int>& line = budget_.timesPassed_;
+  const auto place = line.insert(line.end(), 0);
+  const bool granted = budget_.changed_.wait(lock, stop, [&] {
+    const bool mayGo = place == line.begin() || line.front() < kMostTimesPassed;
+    return mayGo && bytes <= budget_.capacity_ - budget_.used_;
+  });
+  if (granted) {
+    ++line.front();
+    budget_.used_ += bytes;
+    bytes_ += bytes;
+  }
+  line.erase(place);
+  if (!line.empty()) budget_.changed_.notify_all();
+  return granted;
+}
+
+MemoryBudget::Share::~Share() {
+  const std::lock_guard lock(budget_.mutex_);
+  budget_.used_ -= bytes_;
+  budget_.changed_.notify_all();
+}
+
+}  // namespace triptych::detail

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <condition_variable>
+#include <cstdint>
+#include <list>
+#include <mutex>
+#include <stop_token>
+
+namespace triptych::detail {
+
+/// Bytes that decodes take turns with. Thread-safe.
+///
+/// A request that fits may pass a larger one that is waiting, so that a huge decode holds up no
+/// thumbnail, but only so many times, so that the huge one does not starve.
+class MemoryBudget {
+ public:
+  class Share {
+   public:
+    explicit Share(MemoryBudget& budget) : budget_(budget) {}
+    Share(const Share&) = delete;
+    Share& operator=(const Share&) = delete;
+    ~Share();
+
+    /// Waits for room; more than the whole budget waits for all of it. False if stopped first.
+    bool acquire(std::uint64_t bytes, const std::stop_token& stop);
+
+   private:
+    MemoryBudget& budget_;
+    std::uint64_t bytes_ = 0;
+  };
+
+  explicit MemoryBudget(std::uint64_t bytes) : capacity_(bytes) {}
+
+ private:
+  const std::uint64_t capacity_;
+  std::mutex mutex_;
+  std::condition_variable_any changed_;
+  std::uint64_t used_ = 0;
+  std::list<int> timesPassed_;  // One for each waiter, the longest waiting first.
+};
+
+}  // namespace triptych::detail

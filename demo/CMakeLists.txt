@@ -1,0 +1,54 @@
+find_package(CLI11 REQUIRED)
+find_package(nlohmann_json 3.10 REQUIRED)
+
+# A library, so that the tests can reach its parts.
+add_library(triptych_command STATIC
+  command/cache_command.cpp
+  command/contact_sheet.cpp
+  command/fetch_command.cpp
+  command/inputs.cpp
+  command/output_files.cpp
+  command/pass_report.cpp
+  command/stop_signal.cpp
+  command/terminal.cpp
+  list/column_choice.cpp
+  list/delimited.cpp
+  list/json_reader.cpp
+  list/list_reader.cpp
+  list/list_text.cpp
+  list/table_reader.cpp
+  list/text_stream.cpp)
+target_include_directories(triptych_command PUBLIC ${PROJECT_SOURCE_DIR})
+target_link_libraries(triptych_command
+  PUBLIC triptych::triptych nlohmann_json::nlohmann_json
+  PRIVATE PkgConfig::triptych_libcrypto)
+
+add_executable(triptych_cli command/arguments.cpp command/main.cpp)
+target_link_libraries(triptych_cli PRIVATE triptych_command CLI11::CLI11)
+set_target_properties(triptych_cli PROPERTIES OUTPUT_NAME triptych)
+if(BUILD_SHARED_LIBS)
+  file(RELATIVE_PATH libraries ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+  set_target_properties(triptych_cli PROPERTIES INSTALL_RPATH $ORIGIN/${libraries})
+endif()
+
+# The examples serve their own pictures. They are not installed, and need not be built.
+pkg_check_modules(TRIPTYCH_HTTPLIB QUIET IMPORTED_TARGET GLOBAL cpp-httplib)
+if(NOT TRIPTYCH_HTTPLIB_FOUND)
+  message(STATUS "Triptych: building without the examples (libcpp-httplib-dev)")
+  return()
+endif()
+
+add_library(triptych_samples STATIC samples/landscape.cpp samples/sample_server.cpp)
+target_link_libraries(triptych_samples
+  PUBLIC triptych_command PkgConfig::triptych_zlib
+  PRIVATE PkgConfig::TRIPTYCH_HTTPLIB)
+
+add_executable(triptych-tour tour.cpp)
+target_link_libraries(triptych-tour PRIVATE triptych_samples)
+
+if(TRIPTYCH_HAS_SDL)
+  add_library(triptych_grid STATIC gallery/grid.cpp)
+  target_link_libraries(triptych_grid PUBLIC triptych_samples PkgConfig::TRIPTYCH_IMGUI)
+  add_executable(triptych-gallery gallery/main.cpp)
+  target_link_libraries(triptych-gallery PRIVATE triptych_grid)
+endif()

@@ -48,8 +48,7 @@ class BmpReader : public ImageReader {
       for (int y = 0; y < stored.height(); ++y) sink.write(stored.row(storedRow(y)));
       return;
     }
-    // Many writers declare alpha and leave it all zero; browsers show those as opaque.
-    if (bmp_.masks[3] != 0 && !usesAlpha()) bmp_.masks[3] = 0;
+    if (bmp_.alphaIsOptional && bmp_.masks[3] != 0 && !usesAlpha()) bmp_.masks[3] = 0;
     Bytes rgba(bitmapBytes({bmp_.size.width, 1}));
     for (int y = 0; y < bmp_.size.height; ++y) {
       const ByteView row = bmp_.pixels.subspan(stride() * storedRow(y));

@@ -87,6 +87,7 @@ BmpHeader parseBmpHeader(ByteView data) {
   const std::uint32_t compression = headerSize >= 20 ? reader.u32() : kPlain;
   checkEncoding(compression, header.bitsPerPixel);
   header.runLengthEncoded = compression == kRle8 || compression == kRle4;
+  header.alphaIsOptional = compression == kPlain;
   if (header.bitsPerPixel > 8) {
     header.masks = readMasks(reader, headerSize, compression, header.bitsPerPixel);
   }

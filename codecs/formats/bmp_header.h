@@ -16,7 +16,9 @@ struct BmpHeader {
   int bitsPerPixel = 0;
   bool runLengthEncoded = false;
   std::array<std::uint32_t, 4> masks{};  ///< Red, green, blue and alpha, above 8 bits a pixel.
-  std::array<Color, 256> palette{};      ///< RGBA.
+  /// Without bit fields the fourth byte may be mere padding: all zero then means opaque.
+  bool alphaIsOptional = false;
+  std::array<Color, 256> palette{};  ///< RGBA.
   ByteView iccProfile;
   ByteView pixels;
 };

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "triptych/triptych.h"
+
+namespace triptych::command {
+
+enum ExitStatus { kSuccess = 0, kSomeFailed = 1, kWrongUsage = 2, kKilledBySignal = 128 };
+
+struct FetchArguments {
+  std::vector<std::string> inputs;
+  std::string list;
+  std::string column;
+  std::string outputDirectory;
+  std::string sheet;
+  EncodeOptions encoding;
+  std::optional<Size> size;
+  Fit fit = Fit::Contain;
+  CachePolicy cachePolicy = CachePolicy::Default;
+  int passes = 1;
+  bool json = false;
+  bool quiet = false;
+  bool verbose = false;
+  LoaderOptions loader;
+};
+
+struct CacheArguments {
+  enum class Action { Stats, List, Verify, Remove, Clear };
+
+  Action action = Action::Stats;
+  std::vector<std::string> urls;
+  std::string directory;
+  bool json = false;
+};
+
+/// An exit status if the help, the version or a usage error has been printed.
+std::variant<ExitStatus, FetchArguments, CacheArguments> parseArguments(int count,
+                                                                        const char* const* words);
+
+}  // namespace triptych::command

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <cstddef>
+#include <map>
+#include <mutex>
+
+#include "triptych/bitmap.h"
+
+namespace triptych::command {
+
+/// A grid of the first images of a run, in the list's order. Thread-safe.
+class ContactSheet {
+ public:
+  static constexpr std::size_t kMostImages = 120;
+
+  void add(std::size_t index, const Bitmap& bitmap);
+  std::size_t imageCount();
+  /// Needs at least one image.
+  Bitmap draw();
+
+ private:
+  bool hasRoomFor(std::size_t index);
+
+  std::mutex mutex_;
+  std::map<std::size_t, Bitmap> thumbnails_;
+};
+
+}  // namespace triptych::command

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <chrono>
+#include <map>
+#include <optional>
+
+#include "demo/command/inputs.h"
+
+namespace triptych::command {
+
+/// Tells of one pass over the inputs: a line or JSON for each, the progress bar and the summary.
+/// For one thread at a time.
+class PassReport {
+ public:
+  PassReport(const FetchArguments& arguments, int pass) : arguments_(arguments), pass_(pass) {}
+
+  bool showsProgress() const;
+  void setTotal(std::optional<std::size_t> total) { total_ = total; }
+
+  /// `path` is empty if nothing was saved. Throws `FatalError` if standard output has gone.
+  void add(const Input& input, const Result<Image>& result, const std::string& path);
+  void drawProgress();
+  void printSummary() const;
+
+  std::size_t loaded() const { return loaded_; }
+  std::size_t failed() const { return failed_; }
+
+ private:
+  using Moment = std::chrono::steady_clock::time_point;
+
+  void printJsonLine(const Input& input, const Result<Image>& result,
+                     const std::string& path) const;
+  double elapsedSeconds() const;
+
+  const FetchArguments& arguments_;
+  int pass_;
+  Moment started_ = std::chrono::steady_clock::now();
+  Moment drawn_;
+  std::optional<std::size_t> total_;
+  std::size_t loaded_ = 0, failed_ = 0;
+  std::map<Source, std::size_t> bySource_;
+};
+
+}  // namespace triptych::command

@@ -1,0 +1,66 @@
+#include "demo/command/stop_signal.h"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <sys/eventfd.h>
+#include <unistd.h>
+
+#include <atomic>
+#include <cerrno>
+#include <csignal>
+#include <memory>
+#include <system_error>
+
+namespace triptych::command {
+namespace {
+
+std::atomic<bool> stopping = false;
+std::atomic<int> caughtSignal = 0;
+int stopEvent = -1;
+
+[[noreturn]] void throwUnreadable() {
+  throw list::ListError(std::generic_category().message(errno));
+}
+
+}  // namespace
+
+void catchStopSignals() {
+  stopEvent = ::eventfd(0, EFD_CLOEXEC);
+  struct sigaction action{};
+  action.sa_flags = static_cast<int>(SA_RESETHAND | SA_RESTART);
+  action.sa_handler = [](int signal) {
+    caughtSignal = signal;
+    requestStop();
+  };
+  ::sigaction(SIGINT, &action, nullptr);
+  ::sigaction(SIGTERM, &action, nullptr);
+  // Under nohup it is ignored, and must stay so.
+  if (std::signal(SIGHUP, SIG_IGN) != SIG_IGN) ::sigaction(SIGHUP, &action, nullptr);
+}
+
+void requestStop() {
+  stopping = true;
+  ::eventfd_write(stopEvent, 1);
+}
+
+bool stopRequested() { return stopping; }
+int stopSignal() { return caughtSignal; }
+
+list::ByteSource openInterruptibly(const std::string& path) {
+  const int opened =
+      path == "-" ? ::dup(STDIN_FILENO) : ::open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+  if (opened < 0) throwUnreadable();
+  const std::shared_ptr<void> owner(nullptr, [opened](void*) { ::close(opened); });
+  return [opened, owner](std::span<char> buffer) {
+    while (true) {
+      pollfd waits[] = {{opened, POLLIN, 0}, {stopEvent, POLLIN, 0}};
+      ::poll(waits, 2, -1);
+      if (stopRequested()) throw Stopped();
+      const ssize_t count = ::read(opened, buffer.data(), buffer.size());
+      if (count >= 0) return static_cast<std::size_t>(count);
+      if (errno != EINTR && errno != EAGAIN) throwUnreadable();
+    }
+  };
+}
+
+}  // namespace triptych::command

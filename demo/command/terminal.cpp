@@ -1,0 +1,132 @@
+#include "demo/command/terminal.h"
+
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include <bit>
+#include <cerrno>
+#include <cstdio>
+#include <cstdlib>
+#include <optional>
+#include <system_error>
+
+namespace triptych::command {
+namespace {
+
+constexpr const char* kEraseLine = "\r\x1b[K";
+
+std::string& statusLine() {
+  static std::string line;
+  return line;
+}
+
+bool writeAll(std::FILE* stream, std::string_view text) {
+  return std::fwrite(text.data(), 1, text.size(), stream) == text.size() &&
+         std::fflush(stream) == 0;
+}
+
+void printAboveStatus(const std::string& line) {
+  writeAll(stderr, (statusLine().empty() ? "" : kEraseLine) + line + '\n' + statusLine());
+}
+
+std::string_view environment(const char* name) {
+  const char* value = std::getenv(name);
+  return value == nullptr ? "" : value;
+}
+
+/// The length of the character that starts `text`, if it is valid and harmless.
+std::optional<std::size_t> harmlessLength(std::string_view text) {
+  const auto lead = static_cast<unsigned char>(text.front());
+  const auto length = static_cast<std::size_t>(std::countl_one(lead));
+  if (length == 0)
+    return lead >= 0x20 && lead != 0x7f ? std::optional<std::size_t>(1) : std::nullopt;
+  if (length == 1 || length > 4 || length > text.size()) return std::nullopt;
+  char32_t code = lead & (0x7fU >> length);
+  for (const char byte : text.substr(1, length - 1)) {
+    if ((byte & 0xc0) != 0x80) return std::nullopt;
+    code = code << 6 | (byte & 0x3f);
+  }
+  constexpr char32_t kLeastOfLength[] = {0, 0, 0xa0, 0x800, 0x10000};
+  const bool reordersText =
+      (code >= 0x2028 && code <= 0x202e) || (code >= 0x2066 && code <= 0x2069);
+  const bool valid =
+      code >= kLeastOfLength[length] && code <= 0x10ffff && (code < 0xd800 || code > 0xdfff);
+  return valid && !reordersText ? std::optional(length) : std::nullopt;
+}
+
+template <class... Values>
+std::string formatted(const char* format, Values... values) {
+  char text[64];
+  std::snprintf(text, sizeof text, format, values...);
+  return text;
+}
+
+}  // namespace
+
+std::string printable(std::string_view text) {
+  std::string safe;
+  while (!text.empty()) {
+    const std::optional<std::size_t> length = harmlessLength(text);
+    safe +=
+        length ? std::string(text.substr(0, *length)) : formatted("\\x%02x", text.front() & 0xff);
+    text.remove_prefix(length.value_or(1));
+  }
+  return safe;
+}
+
+void printOutput(std::string_view line) {
+  if (!statusLine().empty()) writeAll(stderr, kEraseLine);
+  if (!writeAll(stdout, std::string(line) + '\n')) {
+    const std::error_code cause(errno, std::generic_category());
+    throw FatalError(cause == std::errc::broken_pipe
+                         ? "standard output was closed (broken pipe)"
+                         : "cannot write to standard output: " + cause.message());
+  }
+  if (!statusLine().empty()) writeAll(stderr, statusLine());
+}
+
+void printMessage(std::string_view line) { printAboveStatus(printable(line)); }
+
+void printError(std::string_view line) {
+  const bool colored = hasStatusLine() && environment("NO_COLOR").empty();
+  printAboveStatus((colored ? "\x1b[1;31merror:\x1b[0m " : "error: ") + printable(line));
+}
+
+bool hasStatusLine() {
+  static const bool redraws = ::isatty(STDERR_FILENO) != 0 && environment("TERM") != "dumb";
+  return redraws;
+}
+
+int terminalWidth() {
+  winsize size{};
+  return ::ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
+}
+
+void showStatus(std::string_view line) {
+  if (line == statusLine()) return;
+  statusLine() = line;
+  writeAll(stderr, kEraseLine + statusLine());
+}
+
+std::string formatBytes(std::uint64_t bytes) {
+  if (bytes < 1024) return std::to_string(bytes) + " B";
+  constexpr const char* kUnits[] = {"KiB", "MiB", "GiB", "TiB", "PiB", "EiB"};
+  const int power = (static_cast<int>(std::bit_width(bytes)) - 1) / 10;
+  return formatted("%.1f %s",
+                   static_cast<double>(bytes) / static_cast<double>(std::uint64_t{1} << 10 * power),
+                   kUnits[power - 1]);
+}
+
+std::string formatSeconds(double seconds) {
+  if (seconds < 1) return formatted(seconds < 0.01 ? "%.2f ms" : "%.0f ms", seconds * 1000);
+  if (seconds < 60) return formatted("%.1f s", seconds);
+  const auto whole = static_cast<long>(seconds);
+  return whole < 3600 ? formatted("%ld min %02ld s", whole / 60, whole % 60)
+                      : formatted("%ld h %02ld min", whole / 3600, whole / 60 % 60);
+}
+
+std::string counted(std::uint64_t count, std::string_view one, std::string_view many) {
+  return std::to_string(count).append(" ").append(count == 1 ? one : many);
+}
+
+}  // namespace triptych::command

@@ -1,0 +1,63 @@
+#include "demo/list/list_text.h"
+
+#include <algorithm>
+
+namespace triptych::list {
+
+std::string lowerCase(std::string_view text) {
+  std::string lower(text);
+  for (char& c : lower) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c + 32) : c;
+  return lower;
+}
+
+std::string_view trimmed(std::string_view text) {
+  constexpr std::string_view kBlanks[] = {" ",      "\t",     "\n",     "\f",
+                                          "\x1a",   "\u00a0", "\u200b", "\u200e",
+                                          "\u200f", "\u202f", "\u3000", "\ufeff"};
+  for (std::size_t before = 0; before != text.size();) {
+    before = text.size();
+    for (const std::string_view blank : kBlanks) {
+      while (text.starts_with(blank)) text.remove_prefix(blank.size());
+      while (text.ends_with(blank)) text.remove_suffix(blank.size());
+    }
+  }
+  return text;
+}
+
+bool looksLikeUrl(std::string_view cell) {
+  const std::string start = lowerCase(cell.substr(0, 256));
+  for (const std::string_view prefix : {"http://", "https://", "data:image/", "data:;", "//"}) {
+    if (start.starts_with(prefix)) return true;
+  }
+  // "example.com/a.png": a host whose last label is letters, and then a path.
+  const std::size_t slash = start.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789.-");
+  if (slash == std::string::npos || start[slash] != '/') return false;
+  const std::size_t dot = start.rfind('.', slash);
+  return dot != std::string::npos && dot > 0 && slash - dot > 2 && start[dot + 1] >= 'a';
+}
+
+bool namesAnImageFile(std::string_view url) {
+  if (url.starts_with("data:image/")) return true;
+  url = url.substr(0, url.find_first_of("?#"));
+  const std::string extension = lowerCase(url.substr(url.rfind('.') + 1));
+  constexpr std::string_view kExtensions[] = {"jpg", "jpeg", "png",  "apng",
+                                              "gif", "webp", "avif", "bmp"};
+  return std::ranges::find(kExtensions, extension) != std::end(kExtensions);
+}
+
+bool suggestsUrls(std::string_view name) {
+  const std::string lower = lowerCase(name);
+  if (lower.size() > 40 || lower.find_first_of("/:") != std::string::npos) return false;
+  constexpr std::string_view kWords[] = {"url",     "uri",       "link",   "href",
+                                         "src",     "image",     "img",    "photo",
+                                         "picture", "thumbnail", "avatar", "address"};
+  // A whole word or an ending, as in "imageUrl", and a plural of either.
+  return std::ranges::any_of(kWords, [&](std::string_view word) {
+    const std::size_t at = lower.rfind(word);
+    if (at == std::string::npos) return false;
+    const std::string_view rest = std::string_view(lower).substr(at + word.size());
+    return rest.empty() || rest == "s" || rest.front() < 'a';
+  });
+}
+
+}  // namespace triptych::list

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+// What the text of a list looks like.
+namespace triptych::list {
+
+std::string lowerCase(std::string_view text);
+
+/// Without white space at its ends, including the invisible kinds that come along with pasting.
+std::string_view trimmed(std::string_view text);
+
+bool looksLikeUrl(std::string_view cell);
+/// Whether a URL's path ends in an image format's extension.
+bool namesAnImageFile(std::string_view url);
+
+/// Whether a column of this name would hold URLs, as "Image URL" or "link" would.
+bool suggestsUrls(std::string_view name);
+
+}  // namespace triptych::list

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <optional>
+#include <span>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+namespace triptych::list {
+
+/// Fills some of the buffer and returns how much, or 0 at the end.
+using ByteSource = std::function<std::size_t(std::span<char>)>;
+
+/// The list as a whole cannot be read.
+class ListError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// A record of any of the formats.
+struct Row {
+  std::size_t line = 0;
+  std::vector<std::string> cells{};
+  std::string problem{};  ///< Not empty if the record is malformed.
+};
+
+class RowReader {
+ public:
+  virtual ~RowReader() = default;
+
+  /// Passes over empty rows and comments.
+  virtual std::optional<Row> next() = 0;
+  /// The names of the columns seen so far. Empty if they have none.
+  virtual const std::vector<std::string>& columnNames() const = 0;
+  /// Whether every row is known to be one URL, so that none need be read ahead to find the column.
+  virtual bool isPlain() const { return false; }
+};
+
+}  // namespace triptych::list

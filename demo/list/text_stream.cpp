@@ -1,0 +1,168 @@
+#include "demo/list/text_stream.h"
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <cstdint>
+#include <utility>
+
+namespace triptych::list {
+namespace {
+
+using namespace std::string_view_literals;
+
+constexpr std::size_t kLongestLine = std::size_t{256} << 20;
+
+struct ByteOrderMark {
+  std::string_view mark;
+  const char* encoding;
+  std::size_t unit;
+};
+constexpr ByteOrderMark kMarks[] = {{"\xef\xbb\xbf", "UTF-8", 1},
+                                    {"\xff\xfe\0\0"sv, "UTF-32LE", 4},
+                                    {"\0\0\xfe\xff"sv, "UTF-32BE", 4},
+                                    {"\xff\xfe", "UTF-16LE", 2},
+                                    {"\xfe\xff", "UTF-16BE", 2}};
+
+constexpr std::pair<std::string_view, const char*> kOtherFiles[] = {
+    {"PK\3\4", "a workbook or ZIP archive, not a list; save the sheet as CSV"},
+    {"\xd0\xcf\x11\xe0",
+     "an Excel workbook or another Office file, not a list; save the sheet as CSV"},
+    {"\x1f\x8b", "a binary file compressed with gzip; pipe it through zcat, with -i -"},
+    {"%PDF-", "a PDF, which is a binary file and not a list"},
+    {"{\\rtf", "rich text; save it as plain text"},
+    {"\x89PNG", "an image, which is a binary file and not a list; name it without -i"},
+    {"\xff\xd8\xff", "an image, which is a binary file and not a list; name it without -i"},
+};
+
+bool isBinaryByte(char c) { return static_cast<unsigned char>(c) < 9 || (c >= 14 && c < 26); }
+
+}  // namespace
+
+TextStream::Converter TextStream::converterFrom(const char* encoding) {
+  iconv_t converter = iconv_open("UTF-8", encoding);
+  if (reinterpret_cast<std::intptr_t>(converter) == -1) {
+    throw ListError(std::string("this system cannot convert text from ") + encoding);
+  }
+  return Converter(converter);
+}
+
+/// Leaves a last, incomplete character in `bytes`.
+std::string TextStream::convert(const Converter& converter, std::string& bytes, std::size_t unit,
+                                bool last) {
+  std::string text(3 * bytes.size() + 4, '\0');
+  char* in = bytes.data();
+  char* out = text.data();
+  std::size_t inLeft = bytes.size();
+  std::size_t outLeft = text.size();
+  while (iconv(converter.get(), &in, &inLeft, &out, &outLeft) == static_cast<std::size_t>(-1)) {
+    if (errno == EINVAL && !last) break;
+    out = std::ranges::copy(kReplacementCharacter, out).out;
+    outLeft -= kReplacementCharacter.size();
+    in += std::min(unit, inLeft);
+    inLeft -= std::min(unit, inLeft);
+  }
+  bytes.erase(0, bytes.size() - inLeft);
+  text.resize(text.size() - outLeft);
+  return text;
+}
+
+void TextStream::examineStart() {
+  for (const auto& [signature, what] : kOtherFiles) {
+    if (bytes_.starts_with(signature)) throw ListError(std::string("this is ") + what);
+  }
+  for (const auto& [mark, encoding, unit] : kMarks) {
+    if (!bytes_.starts_with(mark)) continue;
+    bytes_.erase(0, mark.size());
+    converter_ = converterFrom(encoding);
+    unit_ = unit;
+    return;
+  }
+  // Without a mark, UTF-16 shows by the zero that goes with each ASCII character.
+  std::array<std::size_t, 2> zeros{};
+  for (std::size_t at = 0; at < bytes_.size(); ++at) zeros.at(at % 2) += bytes_[at] == '\0' ? 1 : 0;
+  const auto [fewer, more] = std::minmax(zeros[0], zeros[1]);
+  if (more <= bytes_.size() / 4 || fewer > more / 8) return;
+  converter_ = converterFrom(zeros[0] > zeros[1] ? "UTF-16BE" : "UTF-16LE");
+  unit_ = 2;
+}
+
+// Text in Windows-1252 is almost never valid UTF-8 by chance.
+void TextStream::chooseEightBitEncoding() {
+  if (std::ranges::none_of(bytes_, [](char c) { return (c & 0x80) != 0; })) return;
+  Converter utf8 = converterFrom("UTF-8");
+  std::string copy = bytes_;
+  const std::string text = convert(utf8, copy, 1, ended_);
+  std::size_t valid = 0;
+  std::size_t invalid = 0;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    if ((text[at] & 0xc0) == 0xc0)
+      ++(text.compare(at, 3, kReplacementCharacter) == 0 ? invalid : valid);
+  }
+  if (valid + invalid > 0)
+    converter_ = valid > invalid ? std::move(utf8) : converterFrom("WINDOWS-1252");
+}
+
+void TextStream::readMore() {
+  std::array<char, 65536> block;
+  const std::size_t count = source_(block);
+  ended_ = count == 0;
+  bytes_.append(block.data(), count);
+  constexpr std::size_t kLongestSignature = 8;
+  if (!started_ && !ended_ && bytes_.size() < kLongestSignature) return;
+  const bool first = !std::exchange(started_, true);
+  if (first) examineStart();
+  if (!converter_) chooseEightBitEncoding();
+
+  std::string text;
+  if (converter_) {
+    text = convert(converter_, bytes_, unit_, ended_);
+  } else {
+    // What is not ASCII can only be the start of a character, which the next read will settle.
+    text.assign(bytes_.begin(),
+                std::ranges::find_if(bytes_, [](char c) { return (c & 0x80) != 0; }));
+    bytes_.erase(0, text.size());
+  }
+  // One stray control character is a bad row; many are another kind of file.
+  const std::string_view start =
+      std::string_view(text).substr(0, first ? text.find_last_not_of('\0') + 1 : 0).substr(0, 4096);
+  if (std::ranges::count_if(start, isBinaryByte) > std::ssize(start) / 64 + 1 ||
+      (first && !text.empty() && start.empty())) {
+    throw ListError("this is a binary file, not a list of URLs");
+  }
+  appendText(text);
+}
+
+void TextStream::appendText(std::string_view text) {
+  text_.erase(0, std::exchange(consumed_, 0));
+  for (const char c : text) {
+    if (c != '\0' && (c != '\n' || !afterReturn_)) text_ += c == '\r' ? '\n' : c;
+    afterReturn_ = c == '\r';
+  }
+}
+
+std::string_view TextStream::peek(std::size_t count) {
+  if (count > kLongestLine)
+    throw ListError("line " + std::to_string(line_) + " is too long to be part of a list");
+  while (text_.size() - consumed_ < count && !ended_) readMore();
+  return std::string_view(text_).substr(consumed_);
+}
+
+void TextStream::consume(std::size_t count) {
+  const std::string_view text = std::string_view(text_).substr(consumed_, count);
+  line_ += static_cast<std::size_t>(std::ranges::count(text, '\n'));
+  consumed_ += text.size();
+}
+
+std::optional<std::string_view> TextStream::peekLine(std::size_t offset) {
+  for (std::size_t searched = offset;;) {
+    const std::string_view text = peek(searched + 1);
+    if (text.size() <= offset) return std::nullopt;
+    const std::size_t end = text.find('\n', searched);
+    if (end != std::string_view::npos || text.size() <= searched)
+      return text.substr(0, end).substr(offset);
+    searched = text.size();
+  }
+}
+
+}  // namespace triptych::list

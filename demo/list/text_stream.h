@@ -1,0 +1,61 @@
+#pragma once
+
+#include <iconv.h>
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "demo/list/list_types.h"
+
+namespace triptych::list {
+
+/// Stands in for bytes that are not text in the list's encoding.
+inline constexpr std::string_view kReplacementCharacter = "\ufffd";
+
+/// A list's bytes as UTF-8 with "\n" line ends, whichever encoding and line ends it was saved with.
+/// Throws `ListError` if the file is not text.
+class TextStream {
+ public:
+  explicit TextStream(ByteSource source) : source_(std::move(source)) {}
+
+  /// Text that has not been consumed: at least `count` bytes, unless the list ends first.
+  std::string_view peek(std::size_t count);
+  void consume(std::size_t count);
+
+  /// The line that begins `offset` bytes ahead, without its line end. Nothing beyond the last.
+  std::optional<std::string_view> peekLine(std::size_t offset = 0);
+
+  /// Of the first byte that has not been consumed, from 1.
+  std::size_t line() const { return line_; }
+
+ private:
+  struct Closer {
+    void operator()(void* converter) const { iconv_close(converter); }
+  };
+  using Converter = std::unique_ptr<void, Closer>;
+
+  static Converter converterFrom(const char* encoding);
+  static std::string convert(const Converter& converter, std::string& bytes, std::size_t unit,
+                             bool last);
+
+  void readMore();
+  void examineStart();
+  void chooseEightBitEncoding();
+  void appendText(std::string_view text);
+
+  ByteSource source_;
+  bool started_ = false;
+  bool ended_ = false;
+  std::string bytes_;    // Read, and not yet converted.
+  Converter converter_;  // Null for as long as everything has been ASCII.
+  std::size_t unit_ = 1;
+  bool afterReturn_ = false;
+
+  std::string text_;
+  std::size_t consumed_ = 0;
+  std::size_t line_ = 1;
+};
+
+}  // namespace triptych::list

@@ -1,0 +1,32 @@
+# Bash completion for triptych.
+
+_triptych() {
+  local word=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD - 1]} choices=
+  COMPREPLY=()
+  case $previous in
+    --format) choices='png jpeg webp' ;;
+    --fit) choices='contain cover fill' ;;
+    -o | --output | --cache-dir)
+      compopt -o dirnames +o default 2>/dev/null
+      return ;;
+    -i | --input | --sheet | --ca-file) return ;;
+    --column | --quality | --size | --passes | --cache-size | --memory-size | -j | --jobs | \
+      --timeout | -H | --header)
+      compopt +o default 2>/dev/null
+      return ;;
+    *)
+      if ((COMP_CWORD == 1)); then
+        choices='fetch cache --help --version'
+      elif [[ ${COMP_WORDS[1]} == cache ]]; then
+        choices='--cache-dir --json --help'
+        ((COMP_CWORD == 2)) && choices="stats list verify remove clear $choices"
+      elif [[ $word == -* ]]; then
+        choices='--input --column --output --format --quality --size --fit --sheet --passes --json
+          --quiet --verbose --cache-dir --cache-size --memory-size --offline --reload --jobs
+          --timeout --header --ca-file --block-private --help'
+      fi ;;
+  esac
+  mapfile -t COMPREPLY < <(compgen -W "$choices" -- "$word")
+}
+
+complete -o default -F _triptych triptych

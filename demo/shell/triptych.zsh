@@ -1,0 +1,42 @@
+#compdef triptych
+
+local -a common=(
+  '--cache-dir[the cache directory]:directory:_files -/'
+  '--json[print JSON]'
+  '(-h --help)'{-h,--help}'[show help]'
+)
+
+if ((CURRENT == 2)); then
+  _arguments '--version[show the version]' '--help[show help]' '1:command:(fetch cache)'
+  return
+fi
+
+local command=$words[2]
+shift words
+((CURRENT--))
+case $command in
+  cache) _arguments $common '1:action:(stats list verify remove clear)' '*:URL:_urls' ;;
+  fetch)
+    _arguments $common \
+      '(-i --input)'{-i,--input}'[a list of URLs]:list:_files' \
+      '--column[the column of URLs]:name or number' \
+      '(-o --output)'{-o,--output}'[save images here]:directory:_files -/' \
+      '--format[of saved images]:format:(png jpeg webp)' \
+      '--quality[of saved JPEG and WebP]:1 to 100' \
+      '--size[fit to this box]:WxH' \
+      '--fit[how to fit]:fit:(contain cover fill)' \
+      '--sheet[save a contact sheet]:file:_files' \
+      '--passes[run the list this many times]:count' \
+      '(-q --quiet)'{-q,--quiet}'[print only failures]' \
+      '(-v --verbose)'{-v,--verbose}'[also print retries and repairs]' \
+      '--cache-size[on disk]:size' \
+      '--memory-size[in memory]:size' \
+      '(--reload)--offline[use only the cache]' \
+      '(--offline)--reload[download again]' \
+      '(-j --jobs)'{-j,--jobs}'[downloads at once]:count' \
+      '--timeout[for each download]:seconds' \
+      '*'{-H,--header}'[send a header]:header' \
+      '--ca-file[trust these certificates]:file:_files' \
+      '--block-private[refuse addresses that are not public]' \
+      '*:image:_files' ;;
+esac

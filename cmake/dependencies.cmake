@@ -20,6 +20,6 @@ endif()
 triptych_decide(QT "${Qt6_FOUND}" "qt6-base-dev, qt6-declarative-dev")
 
 if(TRIPTYCH_BUILD_COMMAND)
-  pkg_check_modules(TRIPTYCH_IMGUI QUIET IMPORTED_TARGET sdl2 imgui)
+  pkg_check_modules(TRIPTYCH_IMGUI QUIET IMPORTED_TARGET GLOBAL imgui sdl2)
   triptych_decide(SDL "${TRIPTYCH_IMGUI_FOUND}" "libsdl2-dev, libimgui-dev")
 endif()

@@ -1,0 +1,63 @@
+include(CMakePackageConfigHelpers)
+
+set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/triptych)
+file(RELATIVE_PATH pc_to_includes ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig
+     ${CMAKE_INSTALL_FULL_INCLUDEDIR})
+
+# Installs triptych::<name> with an export and a pkg-config file of its own, so that a program needs
+# the dependencies of only the libraries that it uses. `requires` names our other .pc files.
+function(triptych_install_library name pc_name description requires)
+  set(target triptych_${name})
+  install(TARGETS ${target} EXPORT ${target})
+  install(EXPORT ${target} NAMESPACE triptych:: FILE triptych-${name}-targets.cmake
+          DESTINATION ${package_dir})
+
+  get_property(modules TARGET ${target} PROPERTY TRIPTYCH_MODULES)
+  get_target_property(type ${target} TYPE)
+  set(extra_libs -pthread)
+  if(type STREQUAL SHARED_LIBRARY)
+    set(modules "")
+  elseif(name STREQUAL codecs AND TRIPTYCH_HAS_GIF)
+    string(APPEND extra_libs " -lgif")
+    set(codecs_need_gif ON PARENT_SCOPE)
+  endif()
+  set(${name}_modules "${modules}" PARENT_SCOPE)
+
+  list(JOIN modules " " module_list)
+  string(REPLACE "-" "_" library ${pc_name})
+  configure_file(${CMAKE_CURRENT_FUNCTION_LIST_DIR}/triptych.pc.in ${pc_name}.pc @ONLY)
+  install(FILES ${PROJECT_BINARY_DIR}/${pc_name}.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+endfunction()
+
+set(codecs_need_gif OFF)
+triptych_install_library(cache triptych-cache "Triptych's memory and disk caches" "")
+if(NOT TRIPTYCH_CACHE_ONLY)
+  triptych_install_library(codecs triptych-codecs "Triptych's image codecs" "")
+  triptych_install_library(triptych triptych "${PROJECT_DESCRIPTION}"
+                           "triptych-cache triptych-codecs")
+endif()
+if(TARGET triptych_qt)
+  triptych_install_library(qt triptych-qt "Triptych's Qt adapter" "triptych Qt6Widgets Qt6Quick")
+endif()
+
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/triptych TYPE INCLUDE)
+configure_file(${CMAKE_CURRENT_LIST_DIR}/triptych-config.cmake.in triptych-config.cmake @ONLY)
+write_basic_package_version_file(triptych-config-version.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES ${PROJECT_BINARY_DIR}/triptych-config.cmake
+              ${PROJECT_BINARY_DIR}/triptych-config-version.cmake DESTINATION ${package_dir})
+install(FILES ${PROJECT_SOURCE_DIR}/LICENSE DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/triptych
+        RENAME copyright)
+
+if(TARGET triptych_cli)
+  set(shell ${PROJECT_SOURCE_DIR}/demo/shell)
+  install(TARGETS triptych_cli)
+  install(FILES ${shell}/triptych.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+  install(FILES ${shell}/triptych.bash RENAME triptych
+          DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
+  install(FILES ${shell}/triptych.zsh RENAME _triptych
+          DESTINATION ${CMAKE_INSTALL_DATADIR}/zsh/vendor-completions)
+endif()
+
+if(PROJECT_IS_TOP_LEVEL)
+  include(${CMAKE_CURRENT_LIST_DIR}/debian_package.cmake)
+endif()

@@ -1,0 +1,25 @@
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_CONTACT "The Triptych authors")
+set(CPACK_PACKAGE_DESCRIPTION "An image-loading library for C++20, its headers, and the triptych command.")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION libdevel)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+
+if(NOT BUILD_SHARED_LIBS)
+  # Programs link a static library's dependencies themselves.
+  set(needed pkgconf libssl-dev libxxhash-dev libspdlog-dev)
+  if(NOT TRIPTYCH_CACHE_ONLY)
+    list(APPEND needed "libcurl4-openssl-dev | libcurl-dev" libidn2-dev zlib1g-dev libjpeg-dev
+         libpng-dev liblcms2-dev libhwy-dev libisal-dev)
+  endif()
+  foreach(feature WEBP GIF AVIF)
+    if(TRIPTYCH_HAS_${feature})
+      string(TOLOWER lib${feature}-dev package)
+      list(APPEND needed ${package})
+    endif()
+  endforeach()
+  list(JOIN needed ", " CPACK_DEBIAN_PACKAGE_DEPENDS)
+endif()
+
+include(CPack)

@@ -1,0 +1,81 @@
+# shellcheck shell=bash
+# What demo/run, tests/run and the benchmarks share: installing packages, and building.
+# All of it reports on standard error, so that a program's own output stays clean.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+
+build_packages=(g++ cmake ninja-build pkgconf libcurl4-openssl-dev libssl-dev libidn2-dev
+  zlib1g-dev libspdlog-dev libxxhash-dev libjpeg62-turbo-dev libpng-dev libwebp-dev libgif-dev
+  libavif-dev liblcms2-dev libhwy-dev libisal-dev libcli11-dev nlohmann-json3-dev
+  libcpp-httplib-dev)
+test_packages=(libgtest-dev libgmock-dev librapidcheck-dev libokhttp-java default-jdk-headless
+  openssl git dpkg-dev file)
+qt_packages=(qt6-base-dev qt6-declarative-dev qt6-qpa-plugins qml6-module-qtquick
+  qml6-module-qtqml-workerscript)
+gallery_packages=(libsdl2-dev libimgui-dev libstb-dev)
+
+say() { printf '%s\n' "$*" >&2; }
+
+as_root() {
+  if [[ $(id -u) == 0 ]]; then "$@"; else sudo "$@"; fi
+}
+
+is_installed() {
+  # Any flavour of libcurl will do, and installing ours would remove the user's.
+  [[ $1 == libcurl4-openssl-dev ]] && command -v curl-config >/dev/null && return
+  [[ $1 == default-jdk-headless ]] && command -v javac >/dev/null && return
+  dpkg-query -W -f '${db:Status-Status}\n' "$1" 2>/dev/null | grep -qx installed
+}
+
+need_packages() {
+  if ! command -v apt-get >/dev/null || ! command -v dpkg-query >/dev/null; then
+    say "This is not Debian. If the build fails, install what Debian calls:" "$@"
+    return
+  fi
+  local package missing=()
+  for package in "$@"; do is_installed "$package" || missing+=("$package"); done
+  ((${#missing[@]})) || return 0
+  if [[ $(id -u) != 0 ]] && ! command -v sudo >/dev/null; then
+    say "Please have these installed: apt-get install ${missing[*]}"
+    exit 1
+  fi
+  say "Installing: ${missing[*]}"
+  as_root apt-get update -qq >&2 </dev/null
+  as_root env DEBIAN_FRONTEND=noninteractive \
+    apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2 </dev/null
+}
+
+# Installing nginx would start a web server on port 80, so its package is only unpacked.
+need_nginx() {
+  local tools=$root/build/tools
+  export PATH=$PATH:/usr/sbin:$tools/usr/sbin
+  command -v nginx >/dev/null && return
+  command -v apt-get >/dev/null || { say "Install nginx to run the tests that use it."; return; }
+  say "Unpacking nginx into build/tools"
+  mkdir -p "$tools"
+  (
+    cd "$tools" || exit
+    apt-get download -qq nginx || { as_root apt-get update -qq && apt-get download -qq nginx; }
+    dpkg-deb -x nginx_*.deb . && rm nginx_*.deb
+  ) >&2 </dev/null
+}
+
+# configure NAME [CMAKE_OPTION...] prepares build/NAME.
+configure() {
+  local directory=$root/build/$1 options="${*:2}"
+  [[ -f $directory/build.ninja && $(cat "$directory/options" 2>/dev/null) == "$options" ]] && return
+  mkdir -p "$directory"
+  if ! cmake -S "$root" -B "$directory" -G Ninja "${@:2}" >"$directory/configure.log" 2>&1; then
+    cat "$directory/configure.log" >&2
+    exit 1
+  fi
+  printf '%s' "$options" >"$directory/options"
+}
+
+# build NAME [TARGET...] says nothing when there is nothing to do.
+build() {
+  local directory=$root/build/$1
+  [[ $(ninja -C "$directory" -n "${@:2}" 2>&1 </dev/null) == *"no work to do"* ]] && return
+  say "Building build/$1"
+  ninja -C "$directory" -j "$(nproc)" "${@:2}" >&2 </dev/null
+}

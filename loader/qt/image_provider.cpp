@@ -1,0 +1,85 @@
+#include <QQuickAsyncImageProvider>
+#include <QUrl>
+#include <limits>
+
+#include "triptych/qt.h"
+
+namespace triptych::qt {
+namespace {
+
+/// QML asks from a thread of its own, where the answer must also arrive.
+class ObjectExecutor : public Executor {
+ public:
+  explicit ObjectExecutor(QObject& object) : object_(&object) {}
+
+  void post(std::function<void()> task) override {
+    const std::lock_guard lock(mutex_);
+    if (object_ != nullptr)
+      QMetaObject::invokeMethod(object_, std::move(task), Qt::QueuedConnection);
+  }
+
+  void detach() {
+    const std::lock_guard lock(mutex_);
+    object_ = nullptr;
+  }
+
+ private:
+  std::mutex mutex_;
+  QObject* object_;
+};
+
+class Response : public QQuickImageResponse {
+ public:
+  Response(ImageLoader& loader, Request request) {
+    handle_ = loader.load(request.executor(executor_), [this](const Result<Image>& image) {
+      if (image) image_ = toQImage(image->bitmap);
+      if (!image) error_ = QString::fromStdString(image.error().message);
+      Q_EMIT finished();
+    });
+  }
+
+  ~Response() override {
+    handle_.cancel();
+    executor_->detach();
+  }
+
+  QQuickTextureFactory* textureFactory() const override {
+    return QQuickTextureFactory::textureFactoryForImage(image_);
+  }
+  QString errorString() const override { return error_; }
+
+  // Qt deletes a response only once it has finished, even a cancelled one.
+  void cancel() override {
+    if (handle_.cancel()) executor_->post([this] { Q_EMIT finished(); });
+  }
+
+ private:
+  const std::shared_ptr<ObjectExecutor> executor_ = std::make_shared<ObjectExecutor>(*this);
+  LoadHandle handle_;
+  QImage image_;
+  QString error_;
+};
+
+class Provider : public QQuickAsyncImageProvider {
+ public:
+  explicit Provider(ImageLoader& loader) : loader_(loader) {}
+
+  QQuickImageResponse* requestImageResponse(const QString& id, const QSize& size) override {
+    // A URL that was written as it is has its colon; one from encodeURIComponent does not.
+    const QString url = id.contains(':') ? id : QUrl::fromPercentEncoding(id.toUtf8());
+    Request request(url.toStdString());
+    const auto side = [](int asked) { return asked > 0 ? asked : std::numeric_limits<int>::max(); };
+    if (size.width() > 0 || size.height() > 0)
+      request.size(side(size.width()), side(size.height()));
+    return new Response(loader_, request.pixelFormat(PixelFormat::BgraPremultiplied));
+  }
+
+ private:
+  ImageLoader& loader_;
+};
+
+}  // namespace
+
+QQuickAsyncImageProvider* makeImageProvider(ImageLoader& loader) { return new Provider(loader); }
+
+}  // namespace triptych::qt

@@ -1,0 +1,159 @@
+#pragma once
+
+#include <atomic>
+#include <condition_variable>
+#include <filesystem>
+#include <fstream>
+#include <mutex>
+#include <sstream>
+#include <string>
+#include <vector>
+
+#include "demo/samples/scratch_directory.h"
+#include "src/support/text.h"
+#include "triptych/clock.h"
+#include "triptych/log.h"
+
+// Small things that every suite uses.
+namespace triptych::test {
+
+namespace fs = std::filesystem;
+using namespace std::chrono_literals;
+using detail::concat;
+using samples::ScratchDirectory;
+
+inline std::string readFile(const fs::path& path) {
+  std::ostringstream text;
+  text << std::ifstream(path, std::ios::binary).rdbuf();
+  return std::move(text).str();
+}
+
+inline void writeFile(const fs::path& path, std::string_view text, std::ios::openmode mode = {}) {
+  fs::create_directories(path.parent_path());
+  std::ofstream(path, std::ios::binary | mode) << text;
+}
+
+inline void flipBit(const fs::path& path, std::size_t offset) {
+  std::string contents = readFile(path);
+  contents.at(offset) ^= 1;
+  writeFile(path, contents);
+}
+
+/// Sorted paths, relative to `directory`, of the files beneath it whose names end in `suffix`.
+inline std::vector<std::string> filesIn(const fs::path& directory, std::string_view suffix = "") {
+  std::vector<std::string> names;
+  std::error_code missing;
+  for (const auto& entry : fs::recursive_directory_iterator(directory, missing)) {
+    if (!entry.is_directory() && entry.path().string().ends_with(suffix))
+      names.push_back(entry.path().lexically_relative(directory));
+  }
+  std::ranges::sort(names);
+  return names;
+}
+
+/// The public test images, or empty if they are not beside the checkout.
+inline fs::path corpusDirectory() { return fs::exists(TRIPTYCH_CORPUS) ? TRIPTYCH_CORPUS : ""; }
+
+/// A count that threads raise and wait for.
+class Counter {
+ public:
+  void add() {
+    const std::lock_guard lock(mutex_);
+    ++count_;
+    changed_.notify_all();
+  }
+
+  int value() const {
+    const std::lock_guard lock(mutex_);
+    return count_;
+  }
+
+  void waitFor(int count = 1) const {
+    std::unique_lock lock(mutex_);
+    changed_.wait(lock, [&] { return count_ >= count; });
+  }
+
+ private:
+  mutable std::mutex mutex_;
+  mutable std::condition_variable changed_;
+  int count_ = 0;
+};
+
+/// Holds threads inside a stage until it is opened.
+struct Gate {
+  void pass() {
+    arrivals.add();
+    opened.waitFor();
+  }
+  void open() { opened.add(); }
+
+  Counter arrivals;
+  Counter opened;
+};
+
+/// A list that threads append to.
+template <class Item>
+class SharedList {
+ public:
+  void add(Item item) {
+    {
+      const std::lock_guard lock(mutex_);
+      items_.push_back(std::move(item));
+    }
+    count_.add();
+  }
+
+  std::vector<Item> items() const {
+    const std::lock_guard lock(mutex_);
+    return items_;
+  }
+
+  std::vector<Item> waitFor(int count) const {
+    count_.waitFor(count);
+    return items();
+  }
+
+ private:
+  mutable std::mutex mutex_;
+  std::vector<Item> items_;
+  Counter count_;
+};
+
+/// Moves only when told to, or when the loader waits, which so takes no real time.
+class FakeClock : public Clock {
+ public:
+  explicit FakeClock(TimePoint start = Clock().now()) : now_(start) {}
+
+  TimePoint now() const override { return now_; }
+  void advance(std::chrono::milliseconds time) { now_ = now_.load() + time; }
+
+  std::chrono::milliseconds beginWait(std::chrono::milliseconds delay) override {
+    advance(delay);
+    waits.add(delay);
+    return 0ms;
+  }
+
+  SharedList<std::chrono::milliseconds> waits;
+
+ private:
+  std::atomic<TimePoint> now_;
+};
+
+class LogCapture {
+ public:
+  explicit LogCapture(LogLevel minimum = LogLevel::Warning) {
+    setLogHandler(
+        [lines = lines_](LogLevel, std::string_view line) { lines->add(std::string(line)); },
+        minimum);
+  }
+  LogCapture(const LogCapture&) = delete;
+  LogCapture& operator=(const LogCapture&) = delete;
+  ~LogCapture() { setLogHandler({}); }
+
+  std::vector<std::string> lines() const { return lines_->items(); }
+
+ private:
+  std::shared_ptr<SharedList<std::string>> lines_ = std::make_shared<SharedList<std::string>>();
+};
+
+}  // namespace triptych::test

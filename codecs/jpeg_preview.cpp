@@ -1,20 +1,30 @@
 #include "codecs/jpeg_preview.h"
 
+#include <utility>
+
 #include "codecs/caught.h"
 #include "codecs/formats/jpeg_layout.h"
 
 namespace triptych::detail {
 
-std::size_t wholeScansLength(ByteView arrived, int maxScans) {
-  if (!isProgressiveJpeg(arrived)) return 0;
+std::optional<Bytes> JpegPreviewer::next(ByteView arrived, int maxScans) {
+  // A scan is whole once the next one's header is here. Without a new one, the walk can be spared.
+  constexpr std::size_t kLongestScanHeader = 16;
+  const std::size_t examined = std::exchange(examined_, arrived.size());
+  const std::size_t from = examined - std::min(examined, kLongestScanHeader);
+  if (asText(arrived).find("\xff\xda", from) == std::string_view::npos ||
+      !isProgressiveJpeg(arrived)) {
+    return std::nullopt;
+  }
   const Result<JpegLayout> layout = caught([&] { return scanJpegLayout(arrived, maxScans); });
-  return layout && !layout->complete && !layout->scans.empty() ? layout->scans.back().end : 0;
-}
+  if (!layout || layout->complete || layout->scans.empty() || layout->scans.back().end <= shown_)
+    return std::nullopt;
 
-Bytes closeJpeg(ByteView wholeScans) {
-  Bytes jpeg(wholeScans.begin(), wholeScans.end());
-  jpeg.push_back(0xff);
-  jpeg.push_back(0xd9);
+  shown_ = layout->scans.back().end;
+  // The marker that follows the last whole scan becomes the end of the image.
+  const ByteView kept = arrived.first(shown_ + 2);
+  Bytes jpeg(kept.begin(), kept.end());
+  jpeg.back() = 0xd9;
   return jpeg;
 }
 

@@ -1,18 +1,22 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 
 #include "triptych/bytes.h"
 #include "triptych/export.h"
 
-// Showing a progressive JPEG while it is still arriving.
 namespace triptych::detail {
 
-/// The length of the start of `arrived` that holds whole scans. 0 if there is none yet, or if the
-/// data is not a progressive JPEG.
-TRIPTYCH_API std::size_t wholeScansLength(ByteView arrived, int maxScans);
+/// Makes something to show of a progressive JPEG that is still arriving.
+class TRIPTYCH_API JpegPreviewer {
+ public:
+  /// The whole scans of `arrived` as a JPEG of their own, if there are more than last time.
+  std::optional<Bytes> next(ByteView arrived, int maxScans);
 
-/// Those scans as a JPEG of their own.
-TRIPTYCH_API Bytes closeJpeg(ByteView wholeScans);
+ private:
+  std::size_t examined_ = 0;
+  std::size_t shown_ = 0;
+};
 
 }  // namespace triptych::detail

@@ -11,13 +11,20 @@ set(TRIPTYCH_CORPUS ${PROJECT_SOURCE_DIR}/../shared/corpus CACHE PATH
     "Public test images; the tests that need them are skipped if they are absent")
 
 add_library(triptych_test_support STATIC
-  support/process.cpp)
+  support/images.cpp
+  support/nginx.cpp
+  support/process.cpp
+  support/scripted_server.cpp
+  support/test_server.cpp)
 target_link_libraries(triptych_test_support
   PUBLIC triptych_samples PkgConfig::triptych_libjpeg
   PRIVATE PkgConfig::TRIPTYCH_HTTPLIB)
+target_compile_options(triptych_test_support PRIVATE -O1)
 target_compile_definitions(triptych_test_support PUBLIC
   TRIPTYCH_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
+  TRIPTYCH_COMMAND="$<TARGET_FILE:triptych_cli>"
   TRIPTYCH_CORPUS="${TRIPTYCH_CORPUS}")
+add_dependencies(triptych_test_support triptych_cli)
 
 # triptych_add_suite(<name> <source>... [LINK <library>...]) makes <name>_tests, labelled <name>.
 function(triptych_add_suite name)
@@ -38,3 +45,46 @@ triptych_add_suite(cache
   src/logger_test.cpp
   src/lru_cache_test.cpp
   LINK rapidcheck PkgConfig::triptych_spdlog)
+
+triptych_add_suite(codec
+  codecs/animation_test.cpp
+  codecs/bmp_test.cpp
+  codecs/codec_test.cpp
+  codecs/color_test.cpp
+  codecs/jpeg_test.cpp
+  codecs/png_test.cpp
+  codecs/resizer_test.cpp
+  codecs/transformation_test.cpp
+  LINK PkgConfig::triptych_libhwy PkgConfig::triptych_libpng PkgConfig::triptych_lcms2)
+foreach(format GIF WEBP AVIF)
+  if(TRIPTYCH_HAS_${format})
+    string(TOLOWER ${format} name)
+    target_sources(codec_tests PRIVATE codecs/${name}_test.cpp)
+  endif()
+endforeach()
+target_link_libraries(codec_tests PRIVATE $<TARGET_NAME_IF_EXISTS:PkgConfig::triptych_libavif>)
+
+triptych_add_suite(loader
+  loader/credentials_test.cpp
+  loader/delivery_test.cpp
+  loader/http_caching_test.cpp
+  loader/http_rules_test.cpp
+  loader/network_test.cpp
+  loader/nginx_test.cpp
+  loader/okhttp_test.cpp
+  loader/scheduling_test.cpp
+  loader/tiers_test.cpp
+  loader/url_test.cpp
+  loader/waiting_test.cpp
+  support/allocation_count.cpp)
+
+triptych_add_suite(command demo/command_test.cpp demo/list_reader_test.cpp)
+target_compile_definitions(command_tests PRIVATE TRIPTYCH_VERSION="${PROJECT_VERSION}")
+add_dependencies(command_tests triptych-tour)
+
+if(TARGET triptych::qt)
+  triptych_add_suite(qt loader/qt_test.cpp LINK triptych::qt)
+endif()
+if(TARGET triptych_grid)
+  triptych_add_suite(gallery demo/gallery_test.cpp LINK triptych_grid)
+endif()

@@ -46,6 +46,7 @@ class PngParser {
     file_.complete = chunk.has_value();
     if (file_.complete && still_.chunks.empty()) throw DecodeError("PNG: there is no image data");
 
+    file_.mayHaveLostFrames = !file_.complete && (file_.animated || still_.chunks.empty());
     const auto hasData = [](const PngFrame& frame) { return !frame.chunks.empty(); };
     file_.animated = file_.animated && !animationDamaged_ && !file_.frames.empty() &&
                      std::ranges::all_of(file_.frames, hasData);

@@ -47,6 +47,7 @@ struct PngFile {
   bool animated = false;
   int loopCount = 1;
   bool complete = false;  ///< The end chunk was reached.
+  bool mayHaveLostFrames = false;
 
   ByteView exif;
   ByteView compressedProfile;

@@ -55,8 +55,7 @@ class PngReader : public ImageReader {
 
   ReadPlan plan(double /*reduction*/) override {
     // A still image is whole once its rows are, but an animation may have lost frames.
-    if (!file_.complete && (file_.animated || file_.frames.front().chunks.empty()))
-      throwTruncated();
+    if (file_.mayHaveLostFrames) throwTruncated();
     const int wholeBitmaps = (file_.format.interlaced ? 1 : 0) + (file_.animated ? 2 : 0);
     return {1, wholeBitmaps * bitmapBytes(file_.size) + bitmapBytes({file_.size.width, 8}) +
                    fileBytes_};

@@ -49,7 +49,8 @@ class ImagePoller::Impl {
   const PolledImage& poll(const Request& request) {
     const detail::RequestSpec& spec = detail::RequestSpec::of(request);
     const bool keyed = !spec.cacheKey.empty();
-    beginKey(spec.rendition, spec.kind, spec.cachePolicy, keyed ? "" : spec.location);
+    beginKey(spec.rendition, spec.kind, spec.cachePolicy,
+             keyed ? std::string_view() : spec.location);
     appendField(spec.cacheKey);
     for (const auto& [name, value] : spec.headers) {
       appendField(name);

@@ -80,6 +80,7 @@ Freshness freshnessOf(const ResponseRecord& record, milliseconds defaultLifetime
   if (record.redirectLifetime)
     freshUntil = std::min(freshUntil, record.received + *record.redirectLifetime);
   return {
+      .freshFrom = record.received - (freshUntil - record.received),
       .freshUntil = freshUntil,
       .staleWhileRevalidate = directives.duration("stale-while-revalidate").value_or(seconds(0)),
       .staleIfError = directives.duration("stale-if-error"),
@@ -89,7 +90,7 @@ Freshness freshnessOf(const ResponseRecord& record, milliseconds defaultLifetime
 }
 
 Verdict judge(const Freshness& freshness, CachePolicy policy, TimePoint now) {
-  const bool fresh = now < freshness.freshUntil && !freshness.noStore;
+  const bool fresh = now >= freshness.freshFrom && now < freshness.freshUntil && !freshness.noStore;
   switch (policy) {
     case CachePolicy::Reload: return Verdict::AskServer;
     case CachePolicy::Revalidate:
@@ -100,7 +101,7 @@ Verdict judge(const Freshness& freshness, CachePolicy policy, TimePoint now) {
     case CachePolicy::Default: break;
   }
   if (fresh) return Verdict::Use;
-  const bool inGrace = !freshness.neverStale && !freshness.noStore &&
+  const bool inGrace = !freshness.neverStale && !freshness.noStore && now >= freshness.freshUntil &&
                        now < freshness.freshUntil + freshness.staleWhileRevalidate;
   return inGrace ? Verdict::UseStaleAndRefresh : Verdict::AskServer;
 }

@@ -11,6 +11,9 @@
 namespace triptych::detail {
 
 struct Freshness {
+  /// As long before its arrival as it lasts after: a clock that was set back must not keep it
+  /// fresh.
+  TimePoint freshFrom{};
   TimePoint freshUntil{};
   std::chrono::seconds staleWhileRevalidate{};
   std::optional<std::chrono::seconds> staleIfError{};

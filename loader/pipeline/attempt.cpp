@@ -2,7 +2,6 @@
 
 #include <ostream>
 
-#include "codecs/jpeg_preview.h"
 #include "loader/http/header_fields.h"
 
 namespace triptych::detail {
@@ -12,12 +11,9 @@ constexpr std::chrono::milliseconds kProgressInterval(50);
 // A short error page is read to its end, so that its connection can be used again.
 constexpr std::uint64_t kMostBytesDiscarded = std::uint64_t{64} << 10;
 
-/// Whether `interval` has passed since `last`, which then becomes now.
-bool isDue(std::optional<SteadyClock::time_point>& last, std::chrono::milliseconds interval) {
-  const auto now = SteadyClock::now();
-  if (last && std::chrono::floor<std::chrono::milliseconds>(now - *last) < interval) return false;
-  last = now;
-  return true;
+bool isDue(std::optional<SteadyClock::time_point> last, std::chrono::milliseconds interval) {
+  return !last ||
+         std::chrono::floor<std::chrono::milliseconds>(SteadyClock::now() - *last) >= interval;
 }
 
 }  // namespace
@@ -95,17 +91,18 @@ void Attempt::streamToDisk() {
 }
 
 void Attempt::reportProgress(bool finished) {
-  if (wantsProgress_ && (finished || isDue(lastProgress_, kProgressInterval)))
-    postUpdate({.progress = progress_});
+  if (!wantsProgress_ || !(finished || isDue(lastProgress_, kProgressInterval))) return;
+  lastProgress_ = SteadyClock::now();
+  postUpdate({.progress = progress_});
 }
 
 void Attempt::offerPreview() {
   if (!wantsPreviews_ || !isDue(lastPreview_, context_.options.previewInterval)) return;
-  const ByteView arrived = body_->bytes();
-  const std::size_t length = wholeScansLength(arrived, context_.options.decodeLimits.maxJpegScans);
-  if (length <= previewedLength_) return;
-  previewedLength_ = length;
-  postUpdate({.partialJpeg = std::make_shared<Bytes>(closeJpeg(arrived.first(length)))});
+  std::optional<Bytes> jpeg =
+      previewer_.next(body_->bytes(), context_.options.decodeLimits.maxJpegScans);
+  if (!jpeg) return;
+  lastPreview_ = SteadyClock::now();
+  postUpdate({.partialJpeg = std::make_shared<Bytes>(std::move(*jpeg))});
 }
 
 void Attempt::postUpdate(JobUpdate update) {

@@ -5,6 +5,7 @@
 #include <memory>
 #include <optional>
 
+#include "codecs/jpeg_preview.h"
 #include "loader/http/body_buffer.h"
 #include "loader/pipeline/context.h"
 
@@ -72,7 +73,7 @@ class Attempt : public ResponseReceiver, public std::enable_shared_from_this<Att
   std::uint64_t bytesDiscarded_ = 0;
   Progress progress_;
   std::optional<SteadyClock::time_point> lastProgress_, lastPreview_;
-  std::size_t previewedLength_ = 0;
+  JpegPreviewer previewer_;
 };
 
 }  // namespace triptych::detail

@@ -1,0 +1,60 @@
+#include "tests/codecs/animation_frames.h"
+#include "tests/support/matchers.h"
+
+namespace triptych::test {
+namespace {
+
+std::string riffChunk(const std::string& name, const std::string& payload) {
+  return name + littleEndian(payload.size()) + payload + std::string(payload.size() % 2, '\0');
+}
+
+std::string sides(Size size) {
+  return littleEndian(size.width - 1, 3) + littleEndian(size.height - 1, 3);
+}
+std::string imageChunk(const Bitmap& bitmap) {
+  return encoded(bitmap, FileFormat::Webp).substr(12);
+}
+
+std::string extendedWebp(Size size, int flags, const std::string& chunks) {
+  return riffChunk("RIFF", "WEBP" + riffChunk("VP8X", littleEndian(flags) + sides(size)) + chunks);
+}
+
+TEST(Webp, RoundTripsLosslesslyAndNearlySoWhenLossy) {
+  const Bitmap picture = noise({31, 17}, 1);
+  EXPECT_TRUE(*decodeText(encoded(picture, FileFormat::Webp))->bitmap == picture);
+  EXPECT_EQ(cornersOf(*decodeText(encoded(quadrants({64, 64}), FileFormat::Webp, 90))->bitmap),
+            "RGBW");
+  EXPECT_THAT(encode(solid({20'000, 1}, kRed), {FileFormat::Webp}), FailsWith(ErrorKind::TooLarge));
+}
+
+TEST(Webp, HonoursItsProfileAndOrientation) {
+  const std::string image = imageChunk(quadrants({4, 2}));
+  EXPECT_EQ(cornersOf(*decodeText(
+                           extendedWebp({4, 2}, 0x20, riffChunk("ICCP", rotatingProfile()) + image))
+                           ->bitmap),
+            "GBRW");
+  EXPECT_EQ(
+      cornersOf(
+          *decodeText(extendedWebp({4, 2}, 0x08, image + riffChunk("EXIF", exifBlock(6))))->bitmap),
+      "BRWG");
+}
+
+TEST(Webp, AnimatesAndNoticesACut) {
+  const auto frame = [](const Bitmap& bitmap, int x, int millis) {
+    return riffChunk("ANMF", littleEndian(x / 2, 6) + sides(bitmap.size()) + littleEndian(millis) +
+                                 imageChunk(bitmap));
+  };
+  const std::string file =
+      extendedWebp({4, 2}, 0x02,
+                   riffChunk("ANIM", littleEndian(0) + littleEndian(3, 2)) +
+                       frame(solid({4, 2}, kRed), 0, 40) + frame(solid({2, 2}, kBlue), 2, 0));
+  const auto animation = decodeText(file)->animation;
+  EXPECT_THAT(cornersOfFrames(*animation), ElementsAre("RRRR", "RBRB"));
+  EXPECT_EQ(animation->delay(0) + animation->delay(1), 140ms);
+  EXPECT_EQ(animation->loopCount(), 3);
+  for (std::size_t length = 12; length < file.size(); ++length)
+    EXPECT_THAT(decodeText(file.substr(0, length)), FailsWith(ErrorKind::Corrupt));
+}
+
+}  // namespace
+}  // namespace triptych::test

@@ -1,0 +1,176 @@
+#include "demo/list/list_reader.h"
+
+#include "tests/support/matchers.h"
+
+namespace triptych::test {
+namespace {
+
+using Lines = std::vector<std::string>;
+
+/// URLs, and "<line>: <problem>" for bad rows.
+Lines readInBlocks(std::string_view bytes, const list::ListOptions& options,
+                   std::size_t blockSize) {
+  list::ListReader reader(
+      [&](std::span<char> buffer) {
+        const std::size_t count = bytes.copy(buffer.data(), std::min(blockSize, buffer.size()));
+        bytes.remove_prefix(count);
+        return count;
+      },
+      options);
+  Lines lines;
+  while (const auto item = reader.next())
+    lines.push_back(item->problem.empty() ? item->url : concat(item->line, ": ", item->problem));
+  return lines;
+}
+
+Lines readList(std::string_view bytes, const list::ListOptions& options = {}) {
+  Lines whole = readInBlocks(bytes, options, 65536);
+  EXPECT_EQ(readInBlocks(bytes, options, 1), whole) << "when it arrives a byte at a time";
+  return whole;
+}
+
+std::string refusalOf(std::string_view bytes, const list::ListOptions& options = {}) {
+  try {
+    readInBlocks(bytes, options, 65536);
+  } catch (const list::ListError& refusal) {
+    return refusal.what();
+  }
+  return "accepted";
+}
+
+/// Writes A and B out as two URLs.
+std::string withUrls(std::string_view form) {
+  std::string text;
+  for (const char c : form)
+    text += c == 'A' ? "http://h/é.png" : c == 'B' ? "http://h/b€.jpg" : std::string(1, c);
+  return text;
+}
+
+const Lines kBothUrls = {withUrls("A"), withUrls("B")};
+
+TEST(ListReader, EveryLayoutGivesTheSameUrls) {
+  for (const char* form :
+       {"A\nB",
+        "A\r\nB\r\n",
+        "A\rB\r",
+        "\n# mine\n  A \t\n\n\u00a0B # second\n",
+        "url\nA\nB\n",
+        "\"A\"\n<B>\n",
+        "id,url,title\n1,A,x\n2,B,\"y, \"\"z\"\"\nmore\"\n",
+        "id;link;price\n1;A;1,5\n;;\n2;B;2,5\n",
+        "name\timage\nx\tA\n\t\ny\tB\n",
+        "1,A\n2,B\n",
+        "A,cat\nB,dog\n",
+        "A\tcat\nB\tdog\n",
+        "\"A\",\"x\"\n\"B\",\"y\"\n",
+        "A,\nB,\n",
+        "my photos\n\nid,url\n1,A\n2,B\n",
+        "image list,,\n,,\nid,name,url\n1,x,A\n2,y,B\n",
+        "my photos, 2024\nid;url\n1;A\n2;B\n",
+        "my photos\n1,A\n2,B\n",
+        "sep=;\nid;url\n1;A\n2;B\n",
+        "#,url\n1,A\n# note\n#,url\n2,B\n",
+        "n,foto\n1, \"A\" \n2, B\n",
+        "page,image\nhttp://h/1,A\nhttp://h/2,B\n",
+        "url,thumb\nA,http://h/1.png\nB,http://h/2.png\n",
+        "[\"A\", null, \"B\"]",
+        "[\n {\"id\": 1, \"url\": \"A\"},\n {\"url\": \"B\", \"tags\": [\"]\"]},\n]\n",
+        "{\"image\": {\"src\": \"A\"}}\n\n{\"image\": {\"src\": \"B\"}}\n",
+        "\"A\"\n\"B\"\n",
+        "[{\"url\": \"A\"}, \"B\"]",
+        "{\n\"u\": \"A\"\n}\n{\n\"u\": \"B\"\n}"}) {
+    EXPECT_EQ(readList(withUrls(form)), kBothUrls) << form;
+  }
+  EXPECT_EQ(readList(withUrls("foto\nA\nB\n"), {"list.csv"}), kBothUrls);
+  EXPECT_THAT(readList(R"("http:\/\/h\/\u00e9.png")"), ElementsAre(withUrls("A")));
+}
+
+TEST(ListReader, EveryEncodingGivesTheSameUrls) {
+  const auto utf16 = [](std::u16string_view text, bool big) {
+    std::string bytes;
+    for (const char16_t unit : text)
+      bytes.append(
+          {static_cast<char>(big ? unit >> 8 : unit), static_cast<char>(big ? unit : unit >> 8)});
+    return bytes;
+  };
+  const std::u16string_view text =
+      u"\ufeffid\turl\r\n1\thttp://h/é.png\r\n\U0001F600\thttp://h/b€.jpg\r\n";
+  for (const std::string& bytes :
+       {"\xef\xbb\xbf" + withUrls("A\nB"), std::string("http://h/\xe9.png\nhttp://h/b\x80.jpg"),
+        utf16(text, true), utf16(text, false), utf16(text.substr(1), true),
+        utf16(text.substr(1), false)}) {
+    EXPECT_EQ(readList(bytes), kBothUrls);
+  }
+}
+
+TEST(ListReader, DelimitersInsideUrlsAreNotTakenForColumns) {
+  for (const Lines& urls : {Lines{"http://h/w_10,h_10/a.png", "http://h/w_20,h_20/b.png"},
+                            {"http://h/a.png;v=1", "http://h/b.png;v=2"},
+                            {"http://h/a.png?crop=1,2", "http://h/b.png?crop=3,4"},
+                            {"data:image/png;base64,QUJD", "data:image/gif;base64,QUJD"},
+                            {"http://h/fetch/w_1,http://i/a.png"}}) {
+    std::string text;
+    for (const std::string& url : urls) text += url + '\n';
+    EXPECT_EQ(readList(text), urls);
+    EXPECT_EQ(readList("url\n" + text, {"list.csv"}), urls);
+  }
+}
+
+TEST(ListReader, ABadRowIsReportedByLineAndTheRestGoOn) {
+  const auto between = [](const std::string& problem) {
+    return ElementsAre(kBothUrls[0], testing::StartsWith(problem), kBothUrls[1]);
+  };
+  EXPECT_THAT(readList(withUrls("id,url\n\"two\nlines\",A\n2,\n3,B\n")),
+              between("4: this row has no URL"));
+  EXPECT_THAT(readList(withUrls("id,url\n1,A\n\"2,x\n\"3\",B\n")), between("3: a quote"));
+  EXPECT_THAT(readList(withUrls("id,url\n1,A\n2,http://h/w_1,h_1/c.png\n3,B\n")),
+              between("3: this row has more cells"));
+  EXPECT_THAT(readList(withUrls("{\"url\":\"A\"}\n{\"url\":\n{\"url\":\"B\"}")),
+              between("2: this is not valid JSON"));
+  EXPECT_THAT(readList(withUrls("[\"A\",\n\n42,\"B\"]")), between("3: "));
+  EXPECT_THAT(readList(withUrls("[{\"url\":\"A\"},{\"id\":2},{\"url\":\"B\"}]")),
+              between("1: this row has no URL"));
+  EXPECT_THAT(readList(withUrls("A\nhttp://h/\xff\nB")), between("2: the URL has bytes"));
+  EXPECT_THAT(readList(withUrls("[\"A\",")), ElementsAre(kBothUrls[0], HasSubstr("cut short")));
+  EXPECT_THAT(readList(withUrls("not a link\nA")), ElementsAre("not a link", kBothUrls[0]));
+}
+
+TEST(ListReader, AnAmbiguousColumnIsNamedAndCanBeChosen) {
+  const std::string table = withUrls("id,front,back\n1,A,B\n");
+  EXPECT_THAT(refusalOf(table), HasSubstr("\"front\", \"back\"; choose one with --column"));
+  EXPECT_THAT(readList(table, {.column = "BACK"}), ElementsAre(kBothUrls[1]));
+  EXPECT_THAT(readList(table, {.column = "2"}), ElementsAre(kBothUrls[0]));
+  EXPECT_THAT(refusalOf(table, {.column = "side"}), HasSubstr("\"id\", \"front\", \"back\""));
+  EXPECT_THAT(refusalOf("id,name\n1,x\n"), HasSubstr("no column holds URLs"));
+}
+
+TEST(ListReader, OtherFilesAreNamed) {
+  using namespace std::string_literals;
+  EXPECT_THAT(refusalOf("PK\3\4\x14\0\6\0"s), HasSubstr("workbook"));
+  EXPECT_THAT(refusalOf("\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"), HasSubstr("workbook"));
+  EXPECT_THAT(refusalOf("\177ELF\2\1\1\0\0\0\0\0\3\0>\0\1"s), HasSubstr("binary"));
+  EXPECT_THAT(refusalOf("<!DOCTYPE html>"), HasSubstr("HTML"));
+  EXPECT_THAT(readList(""), IsEmpty());
+  EXPECT_THAT(readList("[]"), IsEmpty());
+  EXPECT_THAT(readList("id,url\n"), IsEmpty());
+}
+
+TEST(ListReader, ReadsLittleAhead) {
+  for (const auto& [opening, row] : {std::pair("", "http://h/a.png\n"),
+                                     {"id,url\n", "1,http://h/a.png\n"},
+                                     {"[", "\"http://h/a.png\","}}) {
+    int reads = 0;
+    list::ListReader reader(
+        [&, first = opening, rest = row](std::span<char> buffer) {
+          return ++reads > 10'000 ? 0
+                                  : std::string_view(reads == 1 && *first != '\0' ? first : rest)
+                                        .copy(buffer.data(), buffer.size());
+        },
+        {});
+    EXPECT_EQ(reader.next()->url, "http://h/a.png");
+    EXPECT_LT(reads, 110) << row;
+  }
+}
+
+}  // namespace
+}  // namespace triptych::test

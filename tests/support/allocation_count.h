@@ -1,0 +1,9 @@
+#pragma once
+
+#include <cstdint>
+
+namespace triptych::test {
+
+std::uint64_t allocationsOnThisThread();
+
+}  // namespace triptych::test

@@ -1,0 +1,73 @@
+#include "tests/support/nginx.h"
+
+#include <arpa/inet.h>
+#include <unistd.h>
+
+#include <csignal>
+
+namespace triptych::test {
+namespace {
+
+/// nginx inherits this socket. So the port cannot be taken meanwhile, and early requests just wait.
+int listenOnLoopback(int& port) {
+  const int listener = ::socket(AF_INET, SOCK_STREAM | SOCK_NONBLOCK, 0);
+  sockaddr_in address{};
+  address.sin_family = AF_INET;
+  address.sin_addr.s_addr = htonl(INADDR_LOOPBACK);
+  auto* generic = reinterpret_cast<sockaddr*>(&address);
+  socklen_t length = sizeof address;
+  if (::bind(listener, generic, length) != 0 || ::listen(listener, SOMAXCONN) != 0 ||
+      ::getsockname(listener, generic, &length) != 0) {
+    throw std::system_error(errno, std::generic_category(), "127.0.0.1");
+  }
+  port = ntohs(address.sin_port);
+  return listener;
+}
+
+}  // namespace
+
+Nginx::Nginx(const Setup& setup) : tls_(setup.tls) {
+  const std::string folder = files_.path();
+  fs::create_directory(root());
+  std::string tls;
+  if (setup.tls) {
+    const Finished made =
+        run({"openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256",
+             "-nodes", "-days", "1", "-subj", "/CN=triptych-test", "-addext",
+             "subjectAltName=IP:127.0.0.1", "-keyout", files_ / "key.pem", "-out", certificate()});
+    if (made.status != 0) throw std::runtime_error(made.err);
+    tls = " ssl http2; ssl_certificate certificate.pem; ssl_certificate_key key.pem";
+  }
+  const int listener = listenOnLoopback(port_);
+  std::string config = "daemon off; user root; pid nginx.pid; events {}\nhttp {\n";
+  for (const char* kind : {"client_body", "proxy", "fastcgi", "uwsgi", "scgi"})
+    detail::append(config, kind, "_temp_path ", kind, ";\n");
+  detail::append(config,
+                 "log_format brief '$server_protocol $status $connection'; access_log access.log "
+                 "brief; sendfile on;\n",
+                 setup.http, "\nserver { listen 127.0.0.1:", port_, tls, "; root www; ",
+                 setup.server, " } }\n");
+  writeFile(files_ / "nginx.conf", config);
+
+  const std::vector<std::string> command{findProgram("nginx"), "-p", folder,  "-c",
+                                         "nginx.conf",         "-e", "stderr"};
+  process_.emplace(command, Process::Options{.environment = {concat("NGINX=", listener, ';')}});
+  ::close(listener);
+}
+
+// Gently, so that it takes its worker with it.
+void Nginx::stop() {
+  if (!process_) return;
+  process_->signal(SIGTERM);
+  process_->wait();
+  process_.reset();
+}
+
+std::vector<std::string> Nginx::stopAndReadLog() {
+  stop();
+  const std::string log = readFile(files_ / "access.log");
+  const std::vector<std::string_view> lines = detail::splitList(log, '\n');
+  return {lines.begin(), lines.end()};
+}
+
+}  // namespace triptych::test

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "tests/support/process.h"
+
+namespace triptych::test {
+
+/// Real nginx on a free loopback port, serving `root()`, for as long as this object lives.
+class Nginx {
+ public:
+  struct Setup {
+    bool tls = false;    ///< With HTTP/2, and a certificate made for 127.0.0.1.
+    std::string http{};  ///< Further directives for these two blocks.
+    std::string server{};
+  };
+
+  static bool isInstalled() { return !findProgram("nginx").empty(); }
+
+  explicit Nginx(const Setup& setup);
+  Nginx(const Nginx&) = delete;
+  Nginx& operator=(const Nginx&) = delete;
+  ~Nginx() { stop(); }
+
+  fs::path root() const { return files_ / "www"; }
+  fs::path certificate() const { return files_ / "certificate.pem"; }
+  std::string url(std::string_view path) const {
+    return concat(tls_ ? "https" : "http", "://127.0.0.1:", port_, path);
+  }
+
+  /// Stops the server, and returns a line for each request: "<protocol> <status> <connection>".
+  std::vector<std::string> stopAndReadLog();
+
+ private:
+  void stop();
+
+  ScratchDirectory files_;
+  bool tls_;
+  int port_ = 0;
+  std::optional<Process> process_;
+};
+
+}  // namespace triptych::test

@@ -13,6 +13,7 @@ test_packages=(libgtest-dev libgmock-dev librapidcheck-dev libokhttp-java defaul
 qt_packages=(qt6-base-dev qt6-declarative-dev qt6-qpa-plugins qml6-module-qtquick
   qml6-module-qtqml-workerscript)
 gallery_packages=(libsdl2-dev libimgui-dev libstb-dev)
+bench_packages=(qt6-base-dev libvips-dev time)
 
 say() { printf '%s\n' "$*" >&2; }
 

@@ -88,3 +88,8 @@ endif()
 if(TARGET triptych_grid)
   triptych_add_suite(gallery demo/gallery_test.cpp LINK triptych_grid)
 endif()
+
+option(TRIPTYCH_BUILD_BENCHMARKS "Build the benchmarks, which need Qt and libvips" OFF)
+if(TRIPTYCH_BUILD_BENCHMARKS)
+  add_subdirectory(bench)
+endif()

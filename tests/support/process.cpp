@@ -2,7 +2,6 @@
 
 #include <fcntl.h>
 #include <spawn.h>
-#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -64,12 +63,11 @@ void Process::signal(int number) const {
 
 Finished Process::wait() {
   int status = 0;
-  rusage usage{};
-  ::wait4(id_, &status, 0, &usage);
+  ::waitpid(id_, &status, 0);
   id_ = 0;
   const std::chrono::duration<double> time = std::chrono::steady_clock::now() - started_;
   return {WIFSIGNALED(status) ? 128 + WTERMSIG(status) : WEXITSTATUS(status),
-          readFile(files_ / "1"), readFile(files_ / "2"), time.count(), usage.ru_maxrss};
+          readFile(files_ / "1"), readFile(files_ / "2"), time.count()};
 }
 
 fs::path findProgram(const std::string& name) {

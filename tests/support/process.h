@@ -14,7 +14,6 @@ struct Finished {
   std::string out;
   std::string err;
   double seconds = 0;
-  long peakKibibytes = 0;
 };
 
 /// A child process, killed by its id if it is still running on destruction.

@@ -1,0 +1,41 @@
+// bench_long_list: the command's memory and time for 10,000 and 100,000 URLs, with both caches
+// full.
+
+#include "demo/samples/landscape.h"
+#include "tests/bench/measure.h"
+#include "tests/support/images.h"
+#include "tests/support/nginx.h"
+
+namespace triptych::test {
+namespace {
+
+void benchmarkLongList() {
+  const ScratchDirectory scratch;
+  const Nginx nginx({});
+  writeFile(nginx.root() / "a.jpg", makeJpeg(samples::paintLandscape(0, {128, 128})));
+  const auto fetch = [&](int count, const char* name) {
+    std::string list = "id,url\n";
+    for (int row = 0; row < count; ++row)
+      detail::append(list, row, ',', nginx.url("/a.jpg?"), name, row, '\n');
+    writeFile(scratch / "list.csv", list);
+    return costOf({TRIPTYCH_COMMAND, "fetch", "-q", "-i", scratch / "list.csv", "--size", "64x64",
+                   "--cache-size", "32M", "--memory-size", "32M", "--cache-dir",
+                   scratch / "cache"});
+  };
+  fetch(10'000, "fill");
+  const Cost shorter = fetch(10'000, "short");
+  const Cost longer = fetch(100'000, "long");
+
+  printHeading({"Measure", "10,000 URLs", "100,000 URLs", "Goal"});
+  printRow({"Peak memory", fixed(shorter.peakMebibytes) + " MiB",
+            fixed(longer.peakMebibytes) + " MiB",
+            verdict("within 20%", longer.peakMebibytes <= 1.2 * shorter.peakMebibytes)});
+  printRow({"Time a URL", fixed(shorter.seconds * 100, 0) + " µs",
+            fixed(longer.seconds * 10, 0) + " µs",
+            verdict("within 20%", longer.seconds <= 12 * shorter.seconds)});
+}
+
+}  // namespace
+}  // namespace triptych::test
+
+int main() { return triptych::test::runBenchmark(triptych::test::benchmarkLongList); }

@@ -1,0 +1,51 @@
+#include <vips/vips.h>
+
+#include "src/support/c_handle.h"
+#include "tests/bench/peers.h"
+
+namespace triptych::test {
+namespace {
+
+using VipsHandle = detail::CHandle<VipsImage, g_object_unref>;
+using Pixels = detail::CHandle<std::uint8_t, g_free>;
+
+template <class T>
+T* checked(T* made) {
+  if (made == nullptr) throw std::runtime_error(std::string("libvips: ") + vips_error_buffer());
+  return made;
+}
+
+VipsHandle thumbnailOf(const std::string& file) {
+  VipsImage* image = nullptr;
+  vips_thumbnail_buffer(const_cast<char*>(file.data()), file.size(), &image, kThumbnailSide, "size",
+                        VIPS_SIZE_DOWN, nullptr);
+  return VipsHandle(checked(image));
+}
+
+// libvips is lazy, so nothing is decoded until this.
+Pixels render(VipsImage* image) {
+  return Pixels(checked(static_cast<std::uint8_t*>(vips_image_write_to_memory(image, nullptr))));
+}
+
+Bitmap rgbToBitmap(VipsImage* image) {
+  const Pixels pixels = render(image);
+  Bitmap bitmap({image->Xsize, image->Ysize});
+  for (std::size_t at = 0; at < bitmap.byteCount(); ++at) {
+    bitmap.pixels()[at] =
+        at % 4 == 3 ? 255 : pixels.get()[at / 4 * image->Bands + at % 4 % image->Bands];
+  }
+  return bitmap;
+}
+
+}  // namespace
+
+void startVips() {
+  if (VIPS_INIT("triptych-bench") != 0) throw std::runtime_error("libvips did not start");
+  vips_cache_set_max(0);
+  vips_concurrency_set(1);
+}
+
+void vipsThumbnailOnly(const std::string& file) { render(thumbnailOf(file).get()); }
+Bitmap vipsThumbnailBitmap(const std::string& file) { return rgbToBitmap(thumbnailOf(file).get()); }
+
+}  // namespace triptych::test

@@ -4,6 +4,14 @@
 
 namespace triptych::list {
 
+namespace {
+
+constexpr std::string_view kUrlWords[] = {"url",     "uri",       "link",   "href",
+                                          "src",     "image",     "img",    "photo",
+                                          "picture", "thumbnail", "avatar", "address"};
+
+}  // namespace
+
 std::string lowerCase(std::string_view text) {
   std::string lower(text);
   for (char& c : lower) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c + 32) : c;
@@ -48,16 +56,23 @@ bool namesAnImageFile(std::string_view url) {
 bool suggestsUrls(std::string_view name) {
   const std::string lower = lowerCase(name);
   if (lower.size() > 40 || lower.find_first_of("/:") != std::string::npos) return false;
-  constexpr std::string_view kWords[] = {"url",     "uri",       "link",   "href",
-                                         "src",     "image",     "img",    "photo",
-                                         "picture", "thumbnail", "avatar", "address"};
+
   // A whole word or an ending, as in "imageUrl", and a plural of either.
-  return std::ranges::any_of(kWords, [&](std::string_view word) {
+  return std::ranges::any_of(kUrlWords, [&](std::string_view word) {
     const std::size_t at = lower.rfind(word);
     if (at == std::string::npos) return false;
     const std::string_view rest = std::string_view(lower).substr(at + word.size());
     return rest.empty() || rest == "s" || rest.front() < 'a';
   });
+}
+
+bool meansUrls(std::string_view name) {
+  std::string rest = lowerCase(name);
+  for (const std::string_view word : kUrlWords) {
+    if (const std::size_t at = rest.find(word); at != std::string::npos)
+      rest.erase(at, word.size());
+  }
+  return rest.size() < name.size() && rest.find_first_not_of(" _-s") == std::string::npos;
 }
 
 }  // namespace triptych::list

@@ -18,4 +18,7 @@ bool namesAnImageFile(std::string_view url);
 /// Whether a column of this name would hold URLs, as "Image URL" or "link" would.
 bool suggestsUrls(std::string_view name);
 
+/// Whether the name says that and nothing else, which "not a URL" does not.
+bool meansUrls(std::string_view name);
+
 }  // namespace triptych::list

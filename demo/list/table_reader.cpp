@@ -47,7 +47,7 @@ struct Reading {
       const std::vector<std::string>& cells = records[at].row.cells;
       if (width > 1 ? filledCells(records[at]) < 2 && cells.size() != width : cells.size() != 1)
         continue;
-      if (std::ranges::any_of(cells, suggestsUrls)) named = at;
+      if (std::ranges::any_of(cells, width > 1 ? suggestsUrls : meansUrls)) named = at;
       if (!wide && cells.size() >= width && filledCells(records[at]) > 1) wide = at;
     }
     return named ? named : wide;
@@ -58,10 +58,13 @@ struct Reading {
     const std::optional<std::size_t> names = header();
     if (width < 2) return false;
     if (names && records[*names].row.cells.size() >= width) return true;
+    const bool underOneName = leadingRows > 0 && filledCells(records[leadingRows - 1]) == 1 &&
+                              meansUrls(records[leadingRows - 1].row.cells[0]);
     const auto telling = std::ranges::count_if(records, [&](const Record& record) {
       const std::vector<std::string>& cells = record.row.cells;
       if (!holdsUrl(record) || cells.size() < 2 || cells[0].starts_with("data:")) return false;
       if (delimiter == '\t' || !looksLikeUrl(cells[0]) || cells[1].empty()) return true;
+      if (underOneName) return false;
       const bool parameterFollows =
           cells[1].find('=') != std::string::npos && !looksLikeUrl(cells[1]);
       if (namesAnImageFile(cells[0]))

@@ -11,7 +11,8 @@ enum class Stage {
   ResizedLookup,  ///< Reading a finished bitmap from disk.
   SourceLookup,   ///< Reading a response's metadata from disk, or examining a file.
   Fetch,          ///< One request: each retry and redirect is another.
-  Decode,         ///< Reading the body, decoding, and writing to the disk tier.
+  Decode,         ///< Reading the body and decoding it.
+  Store,          ///< Writing to the disk tier.
 };
 
 struct StageEvent {

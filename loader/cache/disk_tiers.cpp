@@ -25,6 +25,7 @@ const std::filesystem::path& DiskTiers::directory() {
 bool DiskTiers::holdsCache(const std::filesystem::path& directory, int appVersion) const {
   FileSystem& fileSystem = *options_.fileSystem;
   try {
+    if (!fileSystem.status(directory)) return false;
     if (const std::unique_ptr<File> journal =
             fileSystem.open(directory / "journal", OpenMode::Read)) {
       const std::string start = readRange(*journal, 0, 64);

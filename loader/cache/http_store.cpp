@@ -122,4 +122,10 @@ void HttpStore::commit(DiskLruCache::Editor editor, const ResponseRecord& record
   if (editor.commit()) tiers_.rebalance();
 }
 
+void HttpStore::put(const SourceSpec& source, const ResponseRecord& record, ByteView body) {
+  DiskLruCache* cache = tiers_.forWriting(Tier::Http);
+  if (cache != nullptr && cache->put(entryNameOf(source), {formatRecord(record), asText(body)}))
+    tiers_.rebalance();
+}
+
 }  // namespace triptych::detail

@@ -34,6 +34,8 @@ class HttpStore {
   std::optional<DiskLruCache::Editor> beginWrite(const SourceSpec& source);
   /// `editor` has been given the body.
   void commit(DiskLruCache::Editor editor, const ResponseRecord& record);
+  /// For a body that was not streamed.
+  void put(const SourceSpec& source, const ResponseRecord& record, ByteView body);
 
  private:
   std::optional<StoredResponse> findEntry(std::string name, std::string_view key,

@@ -67,18 +67,18 @@ std::optional<CachedImage> ResizedStore::find(const ImagePlan& plan) {
                      makeProvenance(std::move(*record), options_.http.defaultLifetime)};
 }
 
-void ResizedStore::put(const ImagePlan& plan, const CachedImage& cached) {
-  const auto& [bitmap, animation, original] = cached.image;
+bool ResizedStore::isWorthKeeping(const ImagePlan& plan, const DecodedImage& image) const {
+  const auto& [bitmap, animation, original] = image;
   const bool shrunk =
       bitmap->width() < original.size.width || bitmap->height() < original.size.height;
-  if (!appliesTo(plan) || animation || (!shrunk && plan.rendition.transformations.empty()) ||
-      bitmap->byteCount() > options_.diskCacheBytes / kLeastEntriesPerBudget) {
-    return;
-  }
+  return appliesTo(plan) && !animation && (shrunk || !plan.rendition.transformations.empty()) &&
+         bitmap->byteCount() <= options_.diskCacheBytes / kLeastEntriesPerBudget;
+}
+
+void ResizedStore::put(const ImagePlan& plan, const CachedImage& cached) {
+  const auto& [bitmap, animation, original] = cached.image;
   DiskLruCache* cache = tiers_.forWriting(Tier::Resized);
-  std::optional<DiskLruCache::Editor> editor =
-      cache ? cache->edit(resizedNameOf(plan)) : std::nullopt;
-  if (!editor) return;
+  if (cache == nullptr) return;
 
   const std::string body = Serializer<Bitmap>::serialize(*bitmap);
   ResponseRecord record = cached.provenance->record;
@@ -89,9 +89,7 @@ void ResizedStore::put(const ImagePlan& plan, const CachedImage& cached) {
   record.checksum = checksum(body);
   record.original = concat(percentEncode(original.format, "%"), ' ', original.size.width, ' ',
                            original.size.height);
-  editor->set(kBodyValue, body);
-  editor->set(kRecordValue, formatRecord(record));
-  if (editor->commit()) tiers_.rebalance();
+  if (cache->put(resizedNameOf(plan), {formatRecord(record), body})) tiers_.rebalance();
 }
 
 void ResizedStore::updateRecord(const ImagePlan& plan, const Provenance& confirmed) {

@@ -19,7 +19,8 @@ class ResizedStore {
 
   /// Fresh or not. One that is damaged, or whose original has changed, is dropped.
   std::optional<CachedImage> find(const ImagePlan& plan);
-  /// Does nothing for an image that is as quick to make again, an animation, or a huge one.
+  /// False for an image that is as quick to make again, an animation, or a huge one. Does no I/O.
+  bool isWorthKeeping(const ImagePlan& plan, const DecodedImage& image) const;
   void put(const ImagePlan& plan, const CachedImage& cached);
   /// After the original has been confirmed.
   void updateRecord(const ImagePlan& plan, const Provenance& confirmed);

@@ -11,6 +11,10 @@ constexpr std::chrono::milliseconds kProgressInterval(50);
 // A short error page is read to its end, so that its connection can be used again.
 constexpr std::uint64_t kMostBytesDiscarded = std::uint64_t{64} << 10;
 
+// A smaller body is one write anyway. It is left to the commit, which spares the network thread
+// from creating files for every avatar.
+constexpr std::size_t kLeastBytesStreamed = std::size_t{64} << 10;
+
 bool isDue(std::optional<SteadyClock::time_point> last, std::chrono::milliseconds interval) {
   return !last ||
          std::chrono::floor<std::chrono::milliseconds>(SteadyClock::now() - *last) >= interval;
@@ -66,8 +70,6 @@ void Attempt::beginBody(const ResponseHead& head, Bytes start) {
   }
   body_ = std::make_unique<BodyBuffer>(head.headers, limit, std::move(start));
   storable_ = mayStore(freshnessOf({.url = {}, .headers = head.headers}, {}), policy_);
-  if (storable_) result_.editor = context_.tiers.originals.beginWrite(plan_->source);
-  if (result_.editor) diskStream_ = &result_.editor->newOutputStream(kBodyValue);
 }
 
 bool Attempt::onData(ByteView data) {
@@ -85,6 +87,11 @@ bool Attempt::onData(ByteView data) {
 }
 
 void Attempt::streamToDisk() {
+  if (!storable_ || body_->bytes().size() < kLeastBytesStreamed) return;
+  if (bytesStreamed_ == 0) {
+    result_.editor = context_.tiers.originals.beginWrite(plan_->source);
+    if (result_.editor) diskStream_ = &result_.editor->newOutputStream(kBodyValue);
+  }
   const std::string_view unwritten = asText(body_->bytes()).substr(bytesStreamed_);
   if (diskStream_ != nullptr) diskStream_->write(unwritten.data(), std::ssize(unwritten));
   bytesStreamed_ += unwritten.size();

@@ -9,6 +9,7 @@ namespace {
 
 constexpr int kLookupThreads = 2;
 constexpr int kLookupSlots = 8;
+constexpr int kWriteSlots = 16;
 
 LoaderOptions validated(LoaderOptions options) {
   const auto require = [](bool holds, const char* rule) {
@@ -52,6 +53,7 @@ Context::Context(LoaderOptions chosen)
       undelivered(options.backlogBytes, loop),
       downloads(options.http.maxDownloads, options.http.maxConnectionsPerHost),
       lookups(*loop, "triptych-disk", kLookupThreads, kLookupSlots),
+      writes(*loop, "triptych-write", 1, kWriteSlots),
       decodes(*loop, "triptych-decode", options.decodeThreads.value_or(1),
               options.decodeThreads.value_or(1)),
       quickDecodes(*loop, "triptych-quick", options.decodeThreads.value_or(1),
@@ -68,6 +70,7 @@ void Context::dispatch() {
     return paused || output.isFull() ? Urgency::Blocking : Urgency::Prefetch;
   };
   downloads.dispatch(minimumFor(undecoded));
+  writes.dispatch(Urgency::Prefetch);
   for (WorkerStage* stage : {&lookups, &quickDecodes, &decodes})
     stage->dispatch(minimumFor(undelivered));
 }
@@ -97,7 +100,7 @@ void Context::holdOrigin(const std::string& origin, std::chrono::milliseconds de
 void Context::stopThreads() {
   http_.reset();
   fetchers_.clear();
-  for (WorkerStage* stage : {&lookups, &quickDecodes, &decodes}) stage->stop();
+  for (WorkerStage* stage : {&lookups, &quickDecodes, &decodes, &writes}) stage->stop();
   loop->discardTasks();
   delivery.stop();
 }

@@ -53,6 +53,8 @@ struct Context {
   std::minstd_rand random{std::random_device()()};
   WorkQueue downloads;
   WorkerStage lookups;
+  /// One thread: writes take turns at the journal anyway, and a slow disk then idles no decoder.
+  WorkerStage writes;
   WorkerStage decodes;
   /// For small bodies that are already on disk, so that slow decodes do not hold them up.
   WorkerStage quickDecodes;

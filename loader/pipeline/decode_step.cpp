@@ -2,6 +2,15 @@
 
 namespace triptych::detail {
 
+namespace {
+
+bool keepsResized(const Context& context, const DecodeOrder& order, const ImageOutcome& outcome) {
+  return outcome.image.bitmap && mayStore(outcome.supply.provenance->freshness, order.policy) &&
+         context.tiers.resized.isWorthKeeping(*order.plan, outcome.image);
+}
+
+}  // namespace
+
 Result<DecodedImage> decodeWithinBudget(Context& context, ByteView data, const Rendition& rendition,
                                         const std::stop_token& stop) {
   MemoryBudget::Share share(context.decodeBudget);
@@ -14,8 +23,8 @@ Result<DecodedImage> decodeWithinBudget(Context& context, ByteView data, const R
                 {context.options.decodeLimits, context.options.decoders, stop, reserve});
 }
 
-Result<ImageOutcome> decodeAndStore(Context& context, const DecodeOrder& order,
-                                    const std::stop_token& stop) {
+Result<ImageOutcome> readAndDecode(Context& context, const DecodeOrder& order,
+                                   const std::stop_token& stop) {
   SourceBody& body = *order.source.body;
   const auto failed = [&](const Error& failure) {
     if (!body.reject(failure)) return failure;
@@ -37,15 +46,21 @@ Result<ImageOutcome> decodeAndStore(Context& context, const DecodeOrder& order,
     if (!image) return failed(image.error());
     if (wantsBitmap) outcome.image = std::move(*image);
   }
-  body.accept();
-  if (!wantsBitmap) {
-    outcome.bytes = std::move(contents->bytes);
-  } else if (mayStore(contents->provenance->freshness, order.policy)) {
-    context.tiers.resized.put(*order.plan, {outcome.image, contents->provenance});
-  }
+  if (!wantsBitmap) outcome.bytes = std::move(contents->bytes);
   outcome.undelivered =
       context.undelivered.add(wantsBitmap ? bytesHeldBy(outcome.image) : outcome.bytes->size());
   return outcome;
+}
+
+bool hasAnythingToStore(const Context& context, const DecodeOrder& order,
+                        const ImageOutcome& outcome) {
+  return outcome.supply.source == Source::Network || keepsResized(context, order, outcome);
+}
+
+void store(Context& context, const DecodeOrder& order, const ImageOutcome& outcome) {
+  order.source.body->accept();
+  if (keepsResized(context, order, outcome))
+    context.tiers.resized.put(*order.plan, {outcome.image, outcome.supply.provenance});
 }
 
 }  // namespace triptych::detail

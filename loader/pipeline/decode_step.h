@@ -4,7 +4,7 @@
 
 #include "loader/pipeline/source_body.h"
 
-// The work of a decode worker.
+// The work of the decode workers, and of the writer that follows them.
 namespace triptych::detail {
 
 struct DecodeOrder {
@@ -14,10 +14,14 @@ struct DecodeOrder {
   SourceOutcome source;
 };
 
-/// Reads the body, decodes it, and writes both disk tiers. Fails with `NotCached` when the cached
-/// bytes were at fault, and downloading them again may help.
-Result<ImageOutcome> decodeAndStore(Context& context, const DecodeOrder& order,
-                                    const std::stop_token& stop);
+/// Fails with `NotCached` when the cached bytes were at fault, and downloading them again may help.
+Result<ImageOutcome> readAndDecode(Context& context, const DecodeOrder& order,
+                                   const std::stop_token& stop);
+
+bool hasAnythingToStore(const Context& context, const DecodeOrder& order,
+                        const ImageOutcome& outcome);
+/// Writes both disk tiers.
+void store(Context& context, const DecodeOrder& order, const ImageOutcome& outcome);
 
 /// Decodes within the loader's limits and memory budget, and stores nothing.
 Result<DecodedImage> decodeWithinBudget(Context& context, ByteView data, const Rendition& rendition,

@@ -95,16 +95,32 @@ class ImageJob : public Job<ImageOutcome> {
 
   void decode(const SourceOutcome& source) {
     held_ = {};
+    const DecodeOrder order{plan_, product_, policy_, source};
     WorkerStage& stage = source.body->isQuick() ? context_.quickDecodes : context_.decodes;
     work_ = stage.run(
         demand().urgency,
-        [&context = context_, order = DecodeOrder{plan_, product_, policy_, source}](
-            const std::stop_token& stop) { return decodeAndStore(context, order, stop); },
-        [this](const Result<ImageOutcome>& result, StageTimes times) {
+        [&context = context_, order](const std::stop_token& stop) {
+          return readAndDecode(context, order, stop);
+        },
+        [this, order](const Result<ImageOutcome>& result, StageTimes times) {
           context_.report(plan_->source, Stage::Decode, times);
-          if (result) return finish(result);
+          if (result) return storeAndFinish(order, *result);
           if (result.error().kind == ErrorKind::NotCached) return downloadAfresh(result.error());
           fail(result.error());
+        });
+  }
+
+  void storeAndFinish(const DecodeOrder& order, const ImageOutcome& outcome) {
+    if (!hasAnythingToStore(context_, order, outcome)) return finish(outcome);
+    work_ = context_.writes.run(
+        demand().urgency,
+        [&context = context_, order, outcome](const std::stop_token&) {
+          store(context, order, outcome);
+          return Result<void>();
+        },
+        [this, outcome](const Result<void>&, StageTimes times) {
+          context_.report(plan_->source, Stage::Store, times);
+          finish(outcome);
         });
   }
 

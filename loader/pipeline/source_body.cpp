@@ -22,7 +22,8 @@ class DownloadedBody : public SourceBody {
         record_(std::move(downloaded.record)),
         editor_(std::move(downloaded.editor)),
         contents_{std::make_shared<Bytes>(std::move(downloaded.body)), nullptr},
-        undecoded_(context.undecoded.add(contents_.bytes->capacity() + kChargeForOpenFiles)) {}
+        undecoded_(context.undecoded.add(contents_.bytes->capacity() +
+                                         (editor_ ? kChargeForOpenFiles : 0))) {}
 
   Result<Contents> read() override {
     std::call_once(summed_, [this] {
@@ -34,19 +35,17 @@ class DownloadedBody : public SourceBody {
 
   bool awaitsVerdict() const override { return !judged_; }
 
-  // Other sizes wait here, so that none writes its bitmap before the old ones have been dropped.
   void accept() override {
-    std::call_once(stored_, [this] {
-      const bool replaces = replacedVersion_.empty() ? policy_ == CachePolicy::Reload
-                                                     : replacedVersion_ != record_.version;
-      if (replaces) context_.tiers.dropDerived(plan_->source, record_.version);
-      if (mayStore(contents_.provenance->freshness, policy_)) {
-        commit();
-      } else if (!replacedVersion_.empty()) {
-        context_.tiers.evict(plan_->source);
-      }
-      judged_ = true;
-    });
+    if (std::exchange(stored_, true)) return;
+    const bool replaces = replacedVersion_.empty() ? policy_ == CachePolicy::Reload
+                                                   : replacedVersion_ != record_.version;
+    if (replaces) context_.tiers.dropDerived(plan_->source, record_.version);
+    if (mayStore(contents_.provenance->freshness, policy_)) {
+      commit();
+    } else if (!replacedVersion_.empty()) {
+      context_.tiers.evict(plan_->source);
+    }
+    judged_ = true;
   }
 
   bool reject(const Error& failure) override {
@@ -55,17 +54,13 @@ class DownloadedBody : public SourceBody {
   }
 
  private:
-  // Keeps a queue of tiny bodies, each with an open editor, from using up the file descriptors.
+  // Keeps a queue of small bodies, each with an open editor, from using up the file descriptors.
   static constexpr std::uint64_t kChargeForOpenFiles = std::uint64_t{512} << 10;
 
   void commit() {
     HttpStore& originals = context_.tiers.originals;
-    if (!editor_) {
-      // Someone else was writing this entry when the download began.
-      editor_ = originals.beginWrite(plan_->source);
-      if (!editor_) return;
-      editor_->set(kBodyValue, asText(*contents_.bytes));
-    }
+    // The body was too small to stream, or someone else was writing this entry.
+    if (!editor_) return originals.put(plan_->source, record_, *contents_.bytes);
     originals.commit(std::move(*editor_), record_);
   }
 
@@ -77,7 +72,8 @@ class DownloadedBody : public SourceBody {
   std::optional<DiskLruCache::Editor> editor_;
   Contents contents_;
   const Backlog::Share undecoded_;
-  std::once_flag summed_, stored_;
+  std::once_flag summed_;
+  bool stored_ = false;
   std::atomic<bool> judged_ = false;
 };
 

@@ -20,7 +20,7 @@ class SourceBody {
 
   /// Whether the bytes are yet to be shown to be an image.
   virtual bool awaitsVerdict() const { return false; }
-  /// They decoded.
+  /// They decoded. Only for the writer's thread.
   virtual void accept() {}
   /// They could not be read or decoded. Returns whether the cache, not the image, may be at fault.
   virtual bool reject(const Error& /*failure*/) { return false; }

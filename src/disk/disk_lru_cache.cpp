@@ -67,7 +67,11 @@ std::optional<DiskLruCache::Snapshot> DiskLruCache::peek(std::string_view key) {
 }
 
 std::optional<DiskLruCache::Editor> DiskLruCache::edit(std::string_view key) {
-  return store_->edit(checkedKey(key));
+  return detail::toOptional(store_->edit(checkedKey(key)));
+}
+
+Result<void> DiskLruCache::put(std::string_view key, const std::vector<std::string_view>& values) {
+  return store_->put(checkedKey(key), values);
 }
 
 bool DiskLruCache::remove(std::string_view key) { return store_->remove(checkedKey(key)); }

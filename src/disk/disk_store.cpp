@@ -10,6 +10,8 @@ namespace {
 
 // Trimming lets go of the lock this often, so that readers are not held up.
 constexpr int kEvictionsPerTransaction = 32;
+// Writing in place holds the lock, so it is only for what is quick to write.
+constexpr std::uint64_t kMostBytesWrittenInPlace = std::uint64_t{256} << 10;
 
 std::uint64_t sum(const ValueLengths& lengths) {
   return std::accumulate(lengths.begin(), lengths.end(), std::uint64_t{0});
@@ -95,9 +97,9 @@ std::optional<DiskStore::Snapshot> DiskStore::get(const std::string& key, Use us
   return snapshot;
 }
 
-std::optional<DiskStore::Editor> DiskStore::edit(const std::string& key, const ValueFiles* seen) {
+Result<DiskStore::Editor> DiskStore::edit(const std::string& key, const ValueFiles* seen) {
   std::optional<ValueFiles> temporaries;
-  (void)transact([&](Journal& journal) {
+  const Result<void> result = transact([&](Journal& journal) {
     if (seen && !files_.areCurrent(key, *seen)) return;
     if (journal.index().openEdits().contains(key) && files_.hasLiveEditor(key)) return;
     journal.append({JournalRecord::Kind::Dirty, key});
@@ -108,11 +110,49 @@ std::optional<DiskStore::Editor> DiskStore::edit(const std::string& key, const V
       throw;
     }
   });
-  if (!temporaries) return std::nullopt;
+  if (!result) return result.error();
+  if (!temporaries) return Error{ErrorKind::Blocked, "another edit of the entry is open"};
   auto state =
       std::make_unique<EditorState>(EditorState{shared_from_this(), key, std::move(*temporaries)});
   state->streams.resize(state->temporaries.files.size());
   return Editor(std::move(state));
+}
+
+Result<void> DiskStore::put(const std::string& key, const std::vector<std::string_view>& values) {
+  if (std::ssize(values) != files_.valueCount())
+    throw std::invalid_argument("put needs every value");
+  JournalRecord clean{JournalRecord::Kind::Clean, key};
+  for (const std::string_view value : values) clean.lengths.push_back(value.size());
+  if (sum(clean.lengths) <= std::min<std::uint64_t>(kMostBytesWrittenInPlace, maxSize_)) {
+    bool isNew = false;
+    Result<void> result = transact([&](Journal& journal) {
+      isNew = journal.index().entries().peek(key) == nullptr &&
+              !journal.index().openEdits().contains(key);
+      if (isNew) writeInPlace(journal, clean, values);
+    });
+    if (isNew || !result) return result;
+  }
+  Result<Editor> editor = edit(key);
+  if (!editor) return editor.error();
+  for (int index = 0; index < files_.valueCount(); ++index) editor->set(index, values[index]);
+  return editor->commit();
+}
+
+// With no old values to protect, the renames can be spared: after a crash, a file that is missing
+// or shorter than its CLEAN line says is a miss.
+void DiskStore::writeInPlace(Journal& journal, const JournalRecord& clean,
+                             const std::vector<std::string_view>& values) {
+  journal.appendWholeEdit(clean);
+  try {
+    for (int index = 0; index < files_.valueCount(); ++index) {
+      files_.fileSystem()
+          .open(files_.value(clean.key, index), OpenMode::Create)
+          ->append(asBytes(values[index]));
+    }
+  } catch (const std::system_error&) {
+    dropEntry(journal, files_, clean.key);
+    throw;
+  }
 }
 
 bool DiskStore::remove(const std::string& key, const ValueFiles* seen) {

@@ -27,6 +27,10 @@ struct EditorState {
   std::vector<std::unique_ptr<FileOutputStream>> streams{};  ///< Null for values left as they are.
 };
 
+inline std::optional<DiskLruCache::Editor> toOptional(Result<DiskLruCache::Editor> editor) {
+  return editor ? std::optional(std::move(*editor)) : std::nullopt;
+}
+
 /// The operations of a `DiskLruCache`, shared with its editors and snapshots. Each is one
 /// transaction on the directory, and none lets a file system's exception out.
 class DiskStore : public std::enable_shared_from_this<DiskStore> {
@@ -45,9 +49,10 @@ class DiskStore : public std::enable_shared_from_this<DiskStore> {
   std::optional<Snapshot> get(const std::string& key, Use use);
 
   /// Given `seen`, these act only if the entry still consists of those files.
-  std::optional<Editor> edit(const std::string& key, const ValueFiles* seen = nullptr);
+  Result<Editor> edit(const std::string& key, const ValueFiles* seen = nullptr);
   bool remove(const std::string& key, const ValueFiles* seen = nullptr);
 
+  Result<void> put(const std::string& key, const std::vector<std::string_view>& values);
   Result<void> commit(EditorState& editor);
   void abort(const EditorState& editor);
   std::unique_ptr<File> openCommittedValue(const std::string& key, int index);
@@ -68,6 +73,8 @@ class DiskStore : public std::enable_shared_from_this<DiskStore> {
   void report(const Error& error);
 
   bool isOpenEdit(const Journal& journal, const EditorState& editor) const;
+  void writeInPlace(Journal& journal, const JournalRecord& clean,
+                    const std::vector<std::string_view>& values);
   void publish(Journal& journal, const EditorState& editor, const ValueLengths& lengths);
   void discardHalfPublished(Journal& journal, const std::string& key);
 

@@ -149,6 +149,14 @@ void Journal::append(JournalRecord record) {
   index_.apply(std::move(record));
 }
 
+void Journal::appendWholeEdit(JournalRecord clean) {
+  std::string lines = takeReadLines();
+  appendJournalLine(lines, {JournalRecord::Kind::Dirty, clean.key});
+  appendJournalLine(lines, clean);
+  write(lines);
+  index_.apply(std::move(clean));
+}
+
 void Journal::noteRead(const std::string& key) {
   index_.apply({JournalRecord::Kind::Read, key});
   if (!appendable_) return;

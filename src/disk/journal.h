@@ -33,6 +33,8 @@ class Journal {
 
   /// Writes the record and applies it.
   void append(JournalRecord record);
+  /// The same for a CLEAN, with the DIRTY that leads to it.
+  void appendWholeEdit(JournalRecord clean);
   /// Applies a record that the next `rewrite` will cover.
   void applyUnwritten(JournalRecord record) { index_.apply(std::move(record)); }
   /// Reads are written in batches, since losing some costs only a little LRU order.

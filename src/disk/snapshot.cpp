@@ -52,7 +52,7 @@ Result<Bytes> DiskLruCache::Snapshot::getBytes(int index) const {
 
 std::optional<DiskLruCache::Editor> DiskLruCache::Snapshot::edit() const {
   const auto store = state_->store.lock();
-  return store ? store->edit(state_->key, &state_->values) : std::nullopt;
+  return store ? detail::toOptional(store->edit(state_->key, &state_->values)) : std::nullopt;
 }
 
 bool DiskLruCache::Snapshot::remove() const {

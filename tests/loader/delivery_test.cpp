@@ -207,8 +207,8 @@ TEST_F(DeliveryTest, TheListenerHearsEachStageBeforeTheResult) {
   options.eventListener = listener;
   load(Request(red).size(8, 8));
   results.waitFor(1);
-  EXPECT_THAT(listener->stages,
-              ElementsAre(Stage::ResizedLookup, Stage::SourceLookup, Stage::Fetch, Stage::Decode));
+  EXPECT_THAT(listener->stages, ElementsAre(Stage::ResizedLookup, Stage::SourceLookup, Stage::Fetch,
+                                            Stage::Decode, Stage::Store));
 }
 
 TEST_F(DeliveryTest, MisuseThrows) {

@@ -202,7 +202,7 @@ TEST_F(HttpCachingTest, TheBytesDecideAndOnlyImagesAreKept) {
   server.serve("/a", {solidPng(kRed).substr(0, 60)});
   EXPECT_EQ(get(url), "corrupt");
   restart();
-  EXPECT_THAT(cacheFiles(""), ElementsAre("http/journal"));
+  EXPECT_THAT(cacheFiles(""), IsEmpty());
   server.serve("/a", {solidPng(kRed),
                       {{"Content-Type", "video/mp4; charset=x"}, {"Content-Encoding", "UTF-8"}}});
   EXPECT_EQ(get(url), "network RRRR");

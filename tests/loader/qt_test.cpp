@@ -88,8 +88,10 @@ TEST_F(QtTest, QmlImagesLoadFailAndCancel) {
   };
   const auto settled = [&](const std::string& url) {
     std::unique_ptr<QObject> image = show(url);
-    runUntil(
-        [&] { return image->property("status") == kReady || image->property("status") == kError; });
+    runUntil([&] {
+      return image->property("status").toInt() == kReady ||
+             image->property("status").toInt() == kError;
+    });
     return image;
   };
 

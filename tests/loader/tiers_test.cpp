@@ -31,6 +31,25 @@ TEST_F(TiersTest, NetworkThenMemoryThenDiskWithOneRequest) {
   EXPECT_EQ(fs::status(options.cacheDirectory).permissions(), fs::perms::owner_all);
 }
 
+TEST_F(TiersTest, ALargeBodyStreamsToDiskAndIsCommittedOnlyOnceItDecodes) {
+  const std::string file = encoded(noise({300, 300}, 1));
+  Gate gate;
+  load(Request(server.serve("/large", {file})).transform(heldAt(gate)));
+  gate.arrivals.waitFor();
+  EXPECT_GT(fs::file_size(options.cacheDirectory / cacheFiles(".1.tmp").at(0)), file.size() / 2);
+  EXPECT_THAT(cacheFiles(".1"), IsEmpty());
+  gate.open();
+  results.waitFor(1);
+  EXPECT_EQ(get(server.serve("/cut", {file.substr(0, file.size() - 99)})), "corrupt");
+  restart();
+  EXPECT_EQ(asText(*loader()
+                        .getBytes(Request(server.url("/large")).cachePolicy(CachePolicy::CacheOnly))
+                        ->bytes),
+            file);
+  EXPECT_EQ(loader().cache().usage(Tier::Http).entries, 1);
+  EXPECT_THAT(cacheFiles(".tmp"), IsEmpty());
+}
+
 TEST_F(TiersTest, EveryTierGivesTheSamePixels) {
   for (const std::string& file : {makeJpeg(noise({200, 150}, 1), {.progressive = true}),
                                   encoded(noise({200, 150}, 2, false))}) {

@@ -46,7 +46,8 @@ class FaultyRun {
     if (auto editor = cache->edit("kept")) editor->newOutputStream(1) << "no" << std::flush;
     (void)cache->flush();
     change("new", "absent", [&] { return cache->remove("new"); });
-    change("last", "v1|v1", [&] { return put(*cache, "last", "v1", "v1").has_value(); });
+    change("last", "v1|v1", [&] { return cache->put("last", {"v1", "v1"}).has_value(); });
+    change("last", "v2|v2", [&] { return cache->put("last", {"v2", "v2"}).has_value(); });
   }
 
   void checkAfterReopening() {

@@ -175,6 +175,7 @@ TEST_F(DiskLruCacheTest, TwoCachesShareEntriesEditsCompactionAndTheLimit) {
   fill(one, {"a"});
   auto editor = one.edit("b");
   EXPECT_FALSE(two.edit("b"));
+  EXPECT_THAT(two.put("b", {"x", "y"}), FailsWith(ErrorKind::Blocked));
   for (int read = 0; read < 2100; ++read) ASSERT_EQ(valuesOf(two.get("a")), "a0|a1");
   ASSERT_THAT(two.flush(), Succeeds());
   ASSERT_LT(journalLines().size(), 2000);
@@ -213,7 +214,10 @@ RC_GTEST_PROP(DiskLruCacheModel, BehavesLikeAListThroughTwoHandlesAndReopening, 
         cache = open();
         used = false;
         break;
-      default: RC_ASSERT(put(cache, key, value, value).has_value()); values[key] = value;
+      default:
+        RC_ASSERT((action % 2 == 0 ? put(cache, key, value, value) : cache.put(key, {value, value}))
+                      .has_value());
+        values[key] = value;
     }
     if (used) std::erase(order, key);
     if (used && values.contains(key)) order.push_back(key);

@@ -11,7 +11,7 @@ thread_local std::uint64_t allocations = 0;
 
 std::uint64_t triptych::test::allocationsOnThisThread() { return allocations; }
 
-#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+#ifdef TRIPTYCH_SANITIZED
 
 // A sanitizer has replaced the allocator itself, and offers a hook.
 // NOLINTNEXTLINE(bugprone-reserved-identifier, readability-identifier-naming)

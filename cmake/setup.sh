@@ -14,6 +14,12 @@ qt_packages=(qt6-base-dev qt6-declarative-dev qt6-qpa-plugins qml6-module-qtquic
   qml6-module-qtqml-workerscript)
 gallery_packages=(libsdl2-dev libimgui-dev libstb-dev)
 bench_packages=(qt6-base-dev libvips-dev time)
+clang_packages=(clang-19 libclang-rt-19-dev)
+
+sanitizer_options=(-DCMAKE_BUILD_TYPE=Sanitize "-DCMAKE_CXX_FLAGS_SANITIZE=-O1 -g1"
+  -DTRIPTYCH_WERROR=ON -DTRIPTYCH_WITH_SDL=OFF)
+asan_options=("${sanitizer_options[@]}" -DTRIPTYCH_SANITIZE=address,undefined -DTRIPTYCH_FUZZ=ON
+  -DCMAKE_C_COMPILER=clang-19 -DCMAKE_CXX_COMPILER=clang++-19)
 
 say() { printf '%s\n' "$*" >&2; }
 

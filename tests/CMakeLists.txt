@@ -34,7 +34,7 @@ function(triptych_add_suite name)
   # Tests spend their time in the library, and compile several times faster unoptimised.
   target_compile_options(${name}_tests PRIVATE -O0)
   gtest_discover_tests(${name}_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
-                       PROPERTIES LABELS ${name} TIMEOUT 180)
+                       PROPERTIES LABELS ${name} TIMEOUT 90)
 endfunction()
 
 triptych_add_suite(cache
@@ -87,6 +87,16 @@ if(TARGET triptych::qt)
 endif()
 if(TARGET triptych_grid)
   triptych_add_suite(gallery demo/gallery_test.cpp LINK triptych_grid)
+endif()
+
+add_test(NAME Corpus.DecodesAsBrowsersDo
+         COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/check_corpus ${TRIPTYCH_CORPUS} $<TARGET_FILE:triptych_cli>)
+set_tests_properties(Corpus.DecodesAsBrowsersDo PROPERTIES
+                     LABELS corpus SKIP_RETURN_CODE 77 TIMEOUT 900 COST 90)
+
+add_subdirectory(fuzz)
+if(TRIPTYCH_INSTALL AND NOT TRIPTYCH_SANITIZE)
+  add_subdirectory(packaging)
 endif()
 
 option(TRIPTYCH_BUILD_BENCHMARKS "Build the benchmarks, which need Qt and libvips" OFF)

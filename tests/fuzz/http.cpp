@@ -1,0 +1,53 @@
+// A response's head, through every rule that reads one, and the URLs that it may hold.
+
+#include "loader/http/body_buffer.h"
+#include "loader/http/credentials.h"
+#include "loader/http/data_url.h"
+#include "loader/http/freshness.h"
+#include "loader/http/header_fields.h"
+#include "loader/http/resumption.h"
+#include "loader/http/retry_policy.h"
+#include "loader/http/stored_headers.h"
+#include "tests/fuzz/fuzz.h"
+
+namespace triptych::fuzz {
+namespace {
+
+using namespace detail;
+
+void examineLocation(std::string_view location) {
+  require(std::ranges::none_of(withoutSecrets(location), isControl));
+  (void)decodeDataUrl(location);
+  const Result<Url> url = resolveUrl(parseUrl("http://h/a/b?c").value(), location);
+  if (url && url->isHttp()) require(parseUrl(url->text).value().text == url->text);
+}
+
+void examineHead(const Headers& headers, std::string_view body) {
+  constexpr TimePoint kNow(std::chrono::years(55));
+  require(checkHeaders(headers).has_value());
+  const ResponseRecord record{
+      "http://h/", variedHeaders(headers, headers), 200, storableHeaders(headers, {}), kNow, kNow};
+  require(parseRecord(formatRecord(record)) == record);
+  const Freshness freshness = freshnessOf(record, std::chrono::days(7));
+  judge(freshness, CachePolicy::Default, kNow);
+  mayServeDespite({ErrorKind::Network, ""}, freshness, kNow);
+  retryDelay({ErrorKind::Network, ""}, retryAfter(headers, kNow), 0, 0, {});
+  resumeValidator(headers, kNow);
+  continuesBody({"", "", headers, "", Bytes(4)}, headers);
+  examineLocation(findHeader(headers, "Location").value_or(""));
+  BodyBuffer buffer(headers, 100'000);
+  (void)buffer.add(asBytes(body));
+  require(buffer.bytes().size() <= 100'000);
+}
+
+}  // namespace
+
+void examine(ByteView input) {
+  HeadParser parser;
+  for (std::string_view text = asText(input); !text.empty();) {
+    if (const auto head = parser.addLine(concat(takeUntil(text, '\n'), '\n')))
+      examineHead(head->headers, text);
+  }
+}
+
+}  // namespace triptych::fuzz

@@ -78,6 +78,7 @@ class FetchRun {
     }
     waitUntilAtMost(0, report);
     const std::lock_guard lock(mutex_);
+    if (inputs_.count() == 0U && pass == 1) printMessage("warning: the list has no URLs");
     report.printSummary();
     loaded_ = report.loaded();
     return report.failed() == 0;

@@ -9,6 +9,7 @@
 #include <charconv>
 
 #include "demo/command/terminal.h"
+#include "demo/list/list_text.h"
 
 namespace triptych::command {
 namespace {
@@ -31,8 +32,8 @@ std::string unescaped(std::string_view text) {
 /// The last part of the path, without its extension.
 std::string rawStem(std::string_view input) {
   if (input.starts_with("data:")) return "";
+  if (list::looksLikeUrl(input)) input = input.substr(0, input.find_first_of("?#"));
   if (const std::size_t scheme = input.find("://"); scheme != std::string_view::npos) {
-    input = input.substr(0, input.find_first_of("?#"));
     input.remove_prefix(std::min(input.size(), input.find('/', scheme + 3)));
   }
   input = input.substr(0, input.find_last_not_of('/') + 1);

@@ -68,9 +68,9 @@ void readCells(TextStream& text, std::string joined, char delimiter, Record& rec
   record.row.problem = "a quote is not closed";
 }
 
-bool isComment(std::string_view line, char delimiter) {
+bool isSkipped(std::string_view line, char delimiter) {
   // "#" alone is also a common name for a table's first column.
-  return line.starts_with('#') && (line.size() == 1 || line[1] != delimiter);
+  return isComment(line) && (line.size() == 1 || line[1] != delimiter);
 }
 
 }  // namespace
@@ -80,7 +80,7 @@ std::optional<Record> peekRecord(TextStream& text, std::size_t offset, char deli
     const std::optional<std::string_view> line = text.peekLine(offset);
     if (!line) return std::nullopt;
     Record record{{skipped}, offset + line->size() + 1};
-    if (!isComment(trimmed(*line), delimiter)) {
+    if (!isSkipped(trimmed(*line), delimiter)) {
       if (delimiter == kWholeLines) {
         record.row.cells = {unwrapLine(trimmed(*line))};
       } else {

@@ -74,16 +74,16 @@ class JsonReader : public RowReader {
  private:
   std::optional<std::size_t> moveToElement() {
     while (true) {
-      text_.consume(skipOver(text_, 0, layout_ == Layout::Array ? " \t\n\x1a," : " \t\n\x1a"));
+      text_.consume(skipOver(text_, 0, " \t\n\x1a,"));
       const std::string_view ahead = text_.peek(1);
       if (ahead.empty()) return std::nullopt;
       if (layout_ == Layout::Array && ahead.front() == (arrayOpen_ ? ']' : '[')) {
         arrayOpen_ = !arrayOpen_;
         text_.consume(1);
-      } else if (ahead.front() == '#') {
+      } else if (isComment(text_.peek(3))) {
         text_.consume(text_.peekLine().value_or("").size());
       } else if (layout_ == Layout::Lines) {
-        return text_.peekLine().value_or("").size();
+        return text_.peekLine().value_or("").find_last_not_of(", \t") + 1;
       } else {
         return std::max<std::size_t>(1, elementLength(text_, arrayOpen_));
       }
@@ -119,7 +119,7 @@ std::unique_ptr<RowReader> openJson(TextStream& text) {
     return at < text.peek(at + 1).size() ? text.peek(at + 1)[at] : '\0';
   };
   std::size_t start = skipOver(text, 0, " \t\n");
-  while (byteAt(start) == '#')
+  while (isComment(text.peek(start + 3).substr(start)))
     start = skipOver(text, start + text.peekLine(start).value_or("").size(), " \t\n");
   const char opener = byteAt(start);
   if (opener != '[' && opener != '{') return nullptr;

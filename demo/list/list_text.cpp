@@ -32,6 +32,10 @@ std::string_view trimmed(std::string_view text) {
   return text;
 }
 
+bool isComment(std::string_view line) {
+  return line.starts_with('#') || line.starts_with("// ") || line.starts_with("```");
+}
+
 bool looksLikeUrl(std::string_view cell) {
   const std::string start = lowerCase(cell.substr(0, 256));
   for (const std::string_view prefix : {"http://", "https://", "data:image/", "data:;", "//"}) {

@@ -11,6 +11,9 @@ std::string lowerCase(std::string_view text);
 /// Without white space at its ends, including the invisible kinds that come along with pasting.
 std::string_view trimmed(std::string_view text);
 
+/// "# ...", "// ..." or a Markdown fence.
+bool isComment(std::string_view line);
+
 bool looksLikeUrl(std::string_view cell);
 /// Whether a URL's path ends in an image format's extension.
 bool namesAnImageFile(std::string_view url);

@@ -117,7 +117,7 @@ class TRIPTYCH_API DiskLruCache {
   std::optional<Snapshot> peek(std::string_view key);
   /// Nothing while another edit of the key is open anywhere, or if the disk cannot be written.
   std::optional<Editor> edit(std::string_view key);
-  /// A whole edit in one call, and about twice as quick for a small new entry. Takes every value.
+  /// A whole edit in one call, and quicker for a small new entry. Takes every value.
   /// Fails as `Editor::commit` does, and with `Blocked` while another edit of the key is open.
   Result<void> put(std::string_view key, const std::vector<std::string_view>& values);
   /// Removes the entry and voids any open edit of it. Returns whether there was an entry.

@@ -56,8 +56,8 @@ class TRIPTYCH_API ImageLoader {
   Result<Image> get(const Request& request, std::stop_token stop = {});
   Result<EncodedImage> getBytes(const Request& request, std::stop_token stop = {});
 
-  /// Warms a tier at `Priority::Prefetch`. A later load joins the work and raises its priority.
-  /// `onDone` runs on the executor.
+  /// Warms a tier at `Priority::Prefetch`, which never takes a queue's last slot. A later load
+  /// joins the work and raises its priority. `onDone` runs on the executor.
   LoadHandle prefetch(const Request& request, PrefetchTo tier = PrefetchTo::Disk,
                       std::function<void(const Result<void>&)> onDone = {});
 

@@ -95,14 +95,15 @@ class ImageJob : public Job<ImageOutcome> {
 
   void decode(const SourceOutcome& source) {
     held_ = {};
+    // Captured as `order = order`, which is not const and so moves, leaving no copy on the worker.
     const DecodeOrder order{plan_, product_, policy_, source};
     WorkerStage& stage = source.body->isQuick() ? context_.quickDecodes : context_.decodes;
     work_ = stage.run(
         demand().urgency,
-        [&context = context_, order](const std::stop_token& stop) {
+        [&context = context_, order = order](const std::stop_token& stop) {
           return readAndDecode(context, order, stop);
         },
-        [this, order](const Result<ImageOutcome>& result, StageTimes times) {
+        [this, order = order](const Result<ImageOutcome>& result, StageTimes times) {
           context_.report(plan_->source, Stage::Decode, times);
           if (result) return storeAndFinish(order, *result);
           if (result.error().kind == ErrorKind::NotCached) return downloadAfresh(result.error());
@@ -114,11 +115,11 @@ class ImageJob : public Job<ImageOutcome> {
     if (!hasAnythingToStore(context_, order, outcome)) return finish(outcome);
     work_ = context_.writes.run(
         demand().urgency,
-        [&context = context_, order, outcome](const std::stop_token&) {
+        [&context = context_, order = order, outcome = outcome](const std::stop_token&) {
           store(context, order, outcome);
           return Result<void>();
         },
-        [this, outcome](const Result<void>&, StageTimes times) {
+        [this, outcome = outcome](const Result<void>&, StageTimes times) {
           context_.report(plan_->source, Stage::Store, times);
           finish(outcome);
         });

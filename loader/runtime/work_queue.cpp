@@ -5,6 +5,11 @@ namespace {
 
 int rankOf(Urgency urgency) { return -static_cast<int>(urgency); }
 
+// A prefetch never takes the last slot, so that what is on screen need not wait for one to end.
+bool hasRoom(int running, int limit, int rank) {
+  return running < (rank == rankOf(Urgency::Prefetch) && limit > 1 ? limit - 1 : limit);
+}
+
 }  // namespace
 
 WorkQueue::Ticket::Ticket(WorkQueue& queue, const std::string& group, Urgency urgency, Task start)
@@ -35,7 +40,9 @@ void WorkQueue::Ticket::setUrgency(Urgency urgency) {
 }
 
 void WorkQueue::dispatch(Urgency minimum) {
-  while (running_ < limit_ && !offers_.empty() && offers_.begin()->first.first <= rankOf(minimum)) {
+  while (!offers_.empty()) {
+    const int rank = offers_.begin()->first.first;
+    if (rank > rankOf(minimum) || !hasRoom(running_, limit_, rank)) return;
     Group& group = *offers_.begin()->second;
     Ticket& ticket = *group.waiting.extract(group.waiting.begin()).mapped();
     ticket.running_ = true;
@@ -75,7 +82,8 @@ void WorkQueue::update(Group& group) {
   group.offered.reset();
   if (group.waiting.empty()) {
     if (group.running == 0 && group.holds == 0) groups_.erase(groups_.find(group.name));
-  } else if (group.holds == 0 && (group.unlimited || group.running < groupLimit_)) {
+  } else if (group.holds == 0 && (group.unlimited || hasRoom(group.running, groupLimit_,
+                                                             group.waiting.begin()->first.first))) {
     group.offered = group.waiting.begin()->first;
     offers_.emplace(*group.offered, &group);
   }

@@ -104,6 +104,10 @@ TEST_F(CommandTest, OnlyAnArgumentCanNameAFile) {
   EXPECT_EQ(rows.at(2)["error"]["kind"], "invalid_url");
 }
 
+TEST_F(CommandTest, AnEmptyListIsPointedOut) {
+  EXPECT_THAT(triptych({"fetch", "-q", "-i", "-"}, {"id,url\n"}).err, HasSubstr("no URLs"));
+}
+
 TEST_F(CommandTest, WrongUsageIsExplained) {
   const std::pair<Words, const char*> cases[] = {
       {{"fetch"}, "give a URL"},
@@ -155,6 +159,7 @@ TEST(OutputNames, AreReadableDistinctAndOneSafeComponent) {
       {"http://h/My%20Caf%C3%A9.v2.JPG?w=1", "My-Café-v2"},
       {"http://h/..%2f..%2fetc%2fpasswd.png", "etc-passwd"},
       {"http://me:pw@h", "image"},
+      {"example.com/a?token=x", "a"},
       {"http://h/-rf%1b%ff", "rf"},
       {"data:image/png;base64,QUJD", "image"},
       {"../up/.hidden.png", "hidden"},

@@ -68,6 +68,8 @@ TEST(ListReader, EveryLayoutGivesTheSameUrls) {
         "image list,,\n,,\nid,name,url\n1,x,A\n2,y,B\n",
         "my photos, 2024\nid;url\n1;A\n2;B\n",
         "my photos\n1,A\n2,B\n",
+        "```\n// mine\nA\nB\n```",
+        "// mine\n{\"u\": \"A\"},\n{\"u\": \"B\"},",
         "my photos\n\nimage urls\nA\nB",
         "sep=;\nid;url\n1;A\n2;B\n",
         "#,url\n1,A\n# note\n#,url\n2,B\n",

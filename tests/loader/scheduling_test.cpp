@@ -127,6 +127,16 @@ TEST_F(SchedulingTest, PrefetchWarmsTheTierThatWasAskedFor) {
   EXPECT_EQ(get(red), "memory RRRR");
 }
 
+TEST_F(SchedulingTest, PrefetchesLeaveAConnectionFree) {
+  for (int index = 0; index < 10; ++index) {
+    fake->hold(concat("fake:", index));
+    loader().prefetch(concat("fake:", index));
+  }
+  awaitLookups(10);
+  load(red);
+  EXPECT_THAT(results.waitFor(1), ElementsAre("network RRRR"));
+}
+
 TEST_F(SchedulingTest, PauseHoldsLoadsButNotGets) {
   loader().pause();
   load(red);

@@ -4,6 +4,7 @@ if(TRIPTYCH_CACHE_ONLY OR BUILD_SHARED_LIBS OR NOT TARGET triptych_samples)
 endif()
 
 find_package(GTest REQUIRED CONFIG)
+find_package(nlohmann_json REQUIRED)
 find_package(rapidcheck REQUIRED)
 include(GoogleTest)
 
@@ -73,6 +74,7 @@ triptych_add_suite(loader
   loader/nginx_test.cpp
   loader/okhttp_test.cpp
   loader/scheduling_test.cpp
+  loader/stored_formats_test.cpp
   loader/tiers_test.cpp
   loader/url_test.cpp
   loader/waiting_test.cpp
@@ -94,6 +96,7 @@ add_test(NAME Corpus.DecodesAsBrowsersDo
 set_tests_properties(Corpus.DecodesAsBrowsersDo PROPERTIES
                      LABELS corpus SKIP_RETURN_CODE 77 TIMEOUT 900 COST 90)
 
+add_subdirectory(docs)
 add_subdirectory(fuzz)
 if(TRIPTYCH_INSTALL AND NOT TRIPTYCH_SANITIZE)
   add_subdirectory(packaging)

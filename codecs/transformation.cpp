@@ -13,7 +13,7 @@ namespace {
 using detail::concat;
 
 std::string measureKey(std::string_view name, double measure) {
-  if (!(measure >= 0 && measure <= detail::kMaxSide)) {
+  if (std::isnan(measure) || measure < 0 || measure > detail::kMaxSide) {
     throw std::invalid_argument(concat(name, " needs a measure from 0 to ", detail::kMaxSide));
   }
   char digits[32];

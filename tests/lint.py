@@ -1,15 +1,50 @@
 #!/usr/bin/env python3
 """lint.py BUILD: checks every source file with clang-format and clang-tidy."""
 
+import collections
 import concurrent.futures
+import dataclasses
 import json
 import os
 import pathlib
+import re
 import subprocess
 import sys
 
 ROOT = pathlib.Path(__file__).resolve().parents[1]
 FOLDERS = ("include", "src", "codecs", "loader", "demo", "tests")
+
+
+@dataclasses.dataclass
+class Batch:
+    """Units that are checked as one, since nearly all of clang-tidy's time goes on headers."""
+
+    units: list[str] = dataclasses.field(default_factory=list)
+    flags: dict[str, None] = dataclasses.field(default_factory=dict)
+
+    def command(self, file: pathlib.Path) -> list[str]:
+        file.write_text(
+            "".join(
+                f'#define main main{number}\n#include "{unit}"\n#undef main\n'
+                for number, unit in enumerate(self.units)
+            )
+        )
+        flags = [word for flag in self.flags for word in flag.split()]
+        tidy = ["clang-tidy-19", "--quiet", f"--config-file={ROOT / '.clang-tidy'}"]
+        return [*tidy, str(file), "--", "-std=c++20", "-w", *flags]
+
+
+def batches(build: pathlib.Path) -> list[Batch]:
+    grouped: dict[str, Batch] = collections.defaultdict(Batch)
+    for entry in json.loads((build / "compile_commands.json").read_text()):
+        unit = entry["file"]
+        folder, in_unity_build, _ = unit.partition("/CMakeFiles/")
+        # Highway's files include themselves, and every fuzzer defines the same function.
+        batch = grouped[folder if in_unity_build and not folder.endswith("fuzz") else unit]
+        batch.units.append(unit)
+        for flag in re.findall(r" (-[DI]\S+|-isystem \S+|-fPIC)", entry["command"]):
+            batch.flags[flag.replace('\\"', '"')] = None
+    return sorted(grouped.values(), key=lambda batch: -len(batch.units))
 
 
 def passes(command: list[str]) -> bool:
@@ -26,14 +61,11 @@ def main(build: pathlib.Path) -> int:
         for pattern in ("*.h", "*.cpp")
         for path in (ROOT / folder).rglob(pattern)
     ]
-    # These are the unity build's batches, so each standard header is analysed once a batch.
-    units = [entry["file"] for entry in json.loads((build / "compile_commands.json").read_text())]
-    tidy = ["clang-tidy-19", "--quiet", f"--config-file={ROOT / '.clang-tidy'}", "-p", str(build)]
-    commands = [["clang-format-19", "--dry-run", "--Werror", *sources]]
-    commands += [[*tidy, unit] for unit in units]
+    commands = [batch.command(build / f"lint{n}.cpp") for n, batch in enumerate(batches(build))]
+    commands.append(["clang-format-19", "--dry-run", "--Werror", *sources])
     with concurrent.futures.ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
         failures = list(pool.map(passes, commands)).count(False)
-    print(f"lint: {len(sources)} files in {len(units)} batches, {failures} with findings")
+    print(f"lint: {len(sources)} files, {failures} of {len(commands)} checks with findings")
     return 1 if failures else 0
 
 

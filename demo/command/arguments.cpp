@@ -53,7 +53,7 @@ std::uint64_t parseByteCount(const std::string& flag, const std::string& text) {
   const bool known = power != std::string_view::npos &&
                      (unit.size() <= 1 || unit.substr(1) == "b" || unit.substr(1) == "ib");
   const double bytes = known ? std::ldexp(count, 10 * static_cast<int>(power)) : -1;
-  if (!(bytes >= 0 && bytes < 1e18))
+  if (bytes < 0 || bytes >= 1e18)
     throw CLI::ValidationError(flag, "expected a size such as 250M or 2G, and got '" + text + "'");
   return static_cast<std::uint64_t>(bytes);
 }

@@ -44,9 +44,9 @@ class TRIPTYCH_API ImagePoller {
   const PolledImage& poll(std::string_view url, std::optional<Size> box = {},
                           Fit fit = Fit::Contain);
   /// Building a `Request` allocates, so keep it between frames. Its executor is not used.
-  template <std::same_as<Request> R>  // A template, so that a string always means the other
-                                      // overload.
-                                      const PolledImage& poll(const R& request) {
+  /// A template only so that a string always means the other overload.
+  template <std::same_as<Request> R>
+  const PolledImage& poll(const R& request) {
     return pollRequest(request);
   }
 

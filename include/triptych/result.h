@@ -78,7 +78,10 @@ class [[nodiscard]] Result {
   T& value() & { return checked(*this); }
   const T& value() const& { return checked(*this); }
   T value() && { return std::move(checked(*this)); }
-  T value_or(T fallback) const& { return has_value() ? value() : std::move(fallback); }
+  T value_or(T fallback) const& {
+    if (has_value()) return value();
+    return fallback;
+  }
 
   T& operator*() & { return value(); }
   const T& operator*() const& { return value(); }

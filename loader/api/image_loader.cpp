@@ -42,7 +42,7 @@ bool deliverAtOnce(Engine& engine, const RequestSpec& request, const Receive& re
 }
 
 Observer observerFor(const std::weak_ptr<Target>& target, const RequestSpec& request) {
-  const auto ifAlive = [target](auto call) {
+  const auto ifAlive = [target](const auto& call) {
     return [target, call](const auto&... arguments) {
       if (const std::shared_ptr<Target> alive = target.lock()) call(*alive, arguments...);
     };

@@ -93,7 +93,7 @@ void Attempt::streamToDisk() {
     if (result_.editor) diskStream_ = &result_.editor->newOutputStream(kBodyValue);
   }
   const std::string_view unwritten = asText(body_->bytes()).substr(bytesStreamed_);
-  if (diskStream_ != nullptr) diskStream_->write(unwritten.data(), std::ssize(unwritten));
+  if (diskStream_ != nullptr) *diskStream_ << unwritten;
   bytesStreamed_ += unwritten.size();
 }
 

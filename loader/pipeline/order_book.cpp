@@ -8,7 +8,7 @@ Error loadCancelled() { return {ErrorKind::Cancelled, "the load was cancelled"};
 
 }  // namespace
 
-void OrderBook::open(const std::shared_ptr<Load>& load, OrderTerms terms) {
+void OrderBook::open(const std::shared_ptr<Load>& load, const OrderTerms& terms) {
   if (load->hasEnded() || load->isAbandoned()) return load->finish(loadCancelled());
   const auto onDone = [this, load, terms](const Result<ImageOutcome>& result) {
     orders_.erase(load->id());
@@ -21,8 +21,7 @@ void OrderBook::open(const std::shared_ptr<Load>& load, OrderTerms terms) {
     load->finish(result);
   };
   Order::Handlers handlers{[load](const JobUpdate& update) { load->update(update); }, onDone};
-  orders_.try_emplace(load->id(), context_, std::move(terms), std::move(handlers))
-      .first->second.start();
+  orders_.try_emplace(load->id(), context_, terms, std::move(handlers)).first->second.start();
 }
 
 void OrderBook::withdraw(LoadId id) {

@@ -14,7 +14,7 @@ class OrderBook {
  public:
   explicit OrderBook(Context& context) : context_(context) {}
 
-  void open(const std::shared_ptr<Load>& load, OrderTerms terms);
+  void open(const std::shared_ptr<Load>& load, const OrderTerms& terms);
   void withdraw(LoadId id);
   void setUrgency(LoadId id, Urgency urgency);
 

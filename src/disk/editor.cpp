@@ -36,7 +36,7 @@ std::ostream& DiskLruCache::Editor::newOutputStream(int index) {
 }
 
 void DiskLruCache::Editor::set(int index, std::string_view value) {
-  newOutputStream(index).write(value.data(), std::ssize(value));
+  newOutputStream(index) << value;
 }
 
 std::unique_ptr<std::istream> DiskLruCache::Editor::newInputStream(int index) {

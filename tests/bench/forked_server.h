@@ -15,8 +15,8 @@ class ForkedServer {
  public:
   explicit ForkedServer(const ScriptedServer::Script& script) {
     int ends[2];
-    if (::socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) != 0 || (child_ = ::fork()) < 0)
-      throw std::runtime_error("cannot fork");
+    child_ = ::socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) == 0 ? ::fork() : -1;
+    if (child_ < 0) throw std::runtime_error("cannot fork");
     line_ = ends[child_ == 0 ? 0 : 1];
     ::close(ends[child_ == 0 ? 1 : 0]);
     if (child_ == 0) serveUntilHungUpOn(script);

@@ -76,11 +76,11 @@ TEST(ListReader, EveryLayoutGivesTheSameUrls) {
         "n,foto\n1, \"A\" \n2, B\n",
         "page,image\nhttp://h/1,A\nhttp://h/2,B\n",
         "url,thumb\nA,http://h/1.png\nB,http://h/2.png\n",
-        "[\"A\", null, \"B\"]",
+        R"(["A", null, "B"])",
         "[\n {\"id\": 1, \"url\": \"A\"},\n {\"url\": \"B\", \"tags\": [\"]\"]},\n]\n",
         "{\"image\": {\"src\": \"A\"}}\n\n{\"image\": {\"src\": \"B\"}}\n",
         "\"A\"\n\"B\"\n",
-        "[{\"url\": \"A\"}, \"B\"]",
+        R"([{"url": "A"}, "B"])",
         "{\n\"u\": \"A\"\n}\n{\n\"u\": \"B\"\n}"}) {
     EXPECT_EQ(readList(withUrls(form)), kBothUrls) << form;
   }

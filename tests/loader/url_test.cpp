@@ -19,7 +19,7 @@ TEST(Url, IsCanonicalAsInOkHttp) {
       {"http://h/../..", "http://h/"},
       {"http://h/a b/é|;%20%zz^", "http://h/a%20b/%C3%A9%7C;%20%zz%5E"},
       {"http://h/'?q=é '\"|{}", "http://h/'?q=%C3%A9%20%27%22|{}"},
-      {"http:\\\\h\\a\\b?c\\d", "http://h/a/b?c\\d"},
+      {R"(http:\\h\a\b?c\d)", R"(http://h/a/b?c\d)"},
       {"http://BÜCHER.example/", "http://xn--bcher-kva.example/"},
       {"http://faß.example/", "http://xn--fa-hia.example/"},
       {"http://user:p%40ss@h/", "http://h/"},

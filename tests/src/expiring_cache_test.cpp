@@ -113,7 +113,8 @@ TEST_F(ExpiringCacheTest, RefusesAnOversizedValueAndLeavesOtherFilesAlone) {
 TEST_F(ExpiringCacheTest, ProcessesShareTheLimitAndNeverReadHalfAValue) {
   std::array<pid_t, 3> children{};
   for (int child = 0; child < 3; ++child) {
-    if ((children[child] = ::fork()) != 0) continue;
+    children[child] = ::fork();
+    if (children[child] != 0) continue;
     ExpiringCache cache = ExpiringCache::open(scratch.path(), {.maxCount = 10}).value();
     bool sound = true;
     for (int round = 0; round < 200; ++round) {

@@ -1,26 +1,31 @@
 find_package(Qt6 REQUIRED COMPONENTS Gui Network)
 pkg_check_modules(TRIPTYCH_VIPS REQUIRED QUIET IMPORTED_TARGET vips)
 
+# None of these links Triptych, so that the peers' own processes load none of its libraries.
+foreach(peer qt vips)
+  add_library(peer_${peer} STATIC peer_${peer}.cpp)
+  target_compile_features(peer_${peer} PUBLIC cxx_std_20)
+  target_include_directories(peer_${peer} PUBLIC ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
+endforeach()
+target_link_libraries(peer_qt PUBLIC Qt6::Gui)
+target_link_libraries(peer_vips PRIVATE PkgConfig::TRIPTYCH_VIPS)
+# GLib has a field called "signals", which Qt would otherwise define away.
+target_compile_definitions(peer_qt PUBLIC QT_NO_KEYWORDS)
+
 add_custom_target(benchmarks)
 function(triptych_add_benchmark name)
-  cmake_parse_arguments(bench "" "" LINK ${ARGN})
-  add_executable(bench_${name} ${name}.cpp ${bench_UNPARSED_ARGUMENTS})
-  target_compile_features(bench_${name} PRIVATE cxx_std_20)
-  target_include_directories(bench_${name} PRIVATE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
-  target_link_libraries(bench_${name} PRIVATE ${bench_LINK})
+  add_executable(bench_${name} ${name}.cpp)
+  target_link_libraries(bench_${name} PRIVATE ${ARGN})
   add_dependencies(benchmarks bench_${name})
 endfunction()
 
-# The peers' own processes load none of our libraries.
-triptych_add_benchmark(qt_fetch peer_qt.cpp LINK Qt6::Gui Qt6::Network)
-triptych_add_benchmark(vips_once peer_vips.cpp LINK PkgConfig::TRIPTYCH_VIPS)
+triptych_add_benchmark(qt_fetch peer_qt Qt6::Network)
+triptych_add_benchmark(vips_once peer_vips)
 target_compile_definitions(bench_vips_once PRIVATE
   $<TARGET_PROPERTY:triptych_test_support,INTERFACE_COMPILE_DEFINITIONS>)
 
-triptych_add_benchmark(thumbnails peer_floor.cpp peer_qt.cpp peer_vips.cpp
-                       LINK triptych_test_support Qt6::Gui PkgConfig::TRIPTYCH_VIPS)
-# GLib has a field called "signals", which Qt would otherwise define away.
-target_compile_definitions(bench_thumbnails PRIVATE QT_NO_KEYWORDS)
+triptych_add_benchmark(thumbnails triptych_test_support peer_qt peer_vips)
+target_sources(bench_thumbnails PRIVATE peer_floor.cpp)
 foreach(name disk fling long_list soak)
-  triptych_add_benchmark(${name} LINK triptych_test_support)
+  triptych_add_benchmark(${name} triptych_test_support)
 endforeach()

@@ -148,7 +148,9 @@ class StoredFormatsTest : public LoaderFixture {
 };
 
 TEST_F(StoredFormatsTest, TheFirstVersionsEntriesAreAllFound) {
-  EXPECT_EQ(get(Request(url).size(4, 4).transform(Transformation::crop(0, 0, 4, 2))), "disk RGBW");
+  const Image thumbnail =
+      *loader().get(Request(url).size(4, 4).transform(Transformation::crop(0, 0, 4, 2)));
+  EXPECT_LE(largestDifference(*thumbnail.bitmap, resize(quadrants({8, 4}), {4, 4})), 1);
   EXPECT_EQ(loader().stats().decodes, 0);
   EXPECT_EQ(get(url), "disk RGBW");
   EXPECT_EQ(get(Request(url).header("Authorization", "token")), "disk RGBW");

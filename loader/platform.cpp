@@ -129,6 +129,13 @@ void prepareThread(const char* name) {
   ::pthread_sigmask(SIG_BLOCK, &blocked, nullptr);
 }
 
+void setThreadPolite(bool polite) {
+  // Any other policy is the program's own choice.
+  if (::sched_getscheduler(0) != (polite ? SCHED_OTHER : SCHED_BATCH)) return;
+  const sched_param noPriority{};
+  ::sched_setscheduler(0, polite ? SCHED_BATCH : SCHED_OTHER, &noPriority);
+}
+
 std::optional<IpAddress> parseIpAddress(const std::string& text) {
   if (IpAddress ip{}; ::inet_pton(AF_INET6, text.c_str(), ip.data()) == 1) return ip;
   if (in_addr ip{}; !contains(text, ' ') && ::inet_aton(text.c_str(), &ip) != 0) return mapped(ip);

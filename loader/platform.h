@@ -22,6 +22,10 @@ std::filesystem::path defaultCacheDirectory();
 /// Names the calling thread, and keeps the program's signals, and SIGPIPE, away from it.
 void prepareThread(const char* name);
 
+/// A polite thread gets its full share of the processor, but waking it never preempts the thread
+/// that woke it, which may be in the middle of drawing a frame.
+void setThreadPolite(bool polite);
+
 /// IPv6, with IPv4 in its mapped form.
 using IpAddress = std::array<std::uint8_t, 16>;
 

@@ -16,6 +16,7 @@ thread_local bool onPipelineThread = false;
 void adoptThread(const char* name, ThreadRole role) {
   prepareThread(name);
   onPipelineThread = role == ThreadRole::Pipeline;
+  setThreadPolite(onPipelineThread);
 }
 
 bool isPipelineThread() { return onPipelineThread; }

@@ -26,6 +26,7 @@ void EntryIndex::apply(JournalRecord record) {
         size_ += length;
         sizeOnDisk_ += inWholeBlocks(length);
       }
+      keyHashSum_ += std::hash<std::string>()(record.key);
       entries_.put(std::move(record.key), std::move(record.lengths));
       break;
     case JournalRecord::Kind::Read: entries_.get(record.key); break;
@@ -35,7 +36,10 @@ void EntryIndex::apply(JournalRecord record) {
 
 void EntryIndex::forget(const std::string& key) {
   openEdits_.erase(key);
-  for (const std::uint64_t length : entries_.remove(key).value_or(ValueLengths())) {
+  const std::optional<ValueLengths> lengths = entries_.remove(key);
+  if (!lengths) return;
+  keyHashSum_ -= std::hash<std::string>()(key);
+  for (const std::uint64_t length : *lengths) {
     size_ -= length;
     sizeOnDisk_ -= inWholeBlocks(length);
   }

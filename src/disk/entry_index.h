@@ -22,6 +22,9 @@ class EntryIndex {
   std::uint64_t size() const { return size_; }
   std::uint64_t sizeOnDisk() const { return sizeOnDisk_; }
 
+  /// The sum of the keys' hashes, to compare with a directory without looking each file up.
+  std::size_t keyHashSum() const { return keyHashSum_; }
+
   /// Whether the values, or the disk blocks that they fill, pass what `maxSize` allows.
   bool exceeds(std::uint64_t maxSize) const;
 
@@ -34,6 +37,7 @@ class EntryIndex {
   std::unordered_set<std::string> openEdits_;
   std::uint64_t size_ = 0;
   std::uint64_t sizeOnDisk_ = 0;
+  std::size_t keyHashSum_ = 0;
 };
 
 }  // namespace triptych::detail

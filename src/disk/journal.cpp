@@ -81,7 +81,7 @@ Journal::Loaded Journal::load() {
     return {.damaged = true, .foreign = header};
   }
   length_ = contents.size() - lines.size();
-  index_.reserve(countLines(lines) / 2);
+  index_.reserve(countLines(lines));
   const bool sound = replay(lines);
   if (!header) setAsideIfNotAJournal(contents);
   return {.damaged = !header || !sound};

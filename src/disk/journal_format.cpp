@@ -15,9 +15,15 @@ constexpr std::uint64_t kMaxValueLength = std::uint64_t{1} << 44;
 }  // namespace
 
 bool isValidKey(std::string_view key) {
-  return !key.empty() && key.size() <= kMaxKeyLength && std::ranges::all_of(key, [](char c) {
-    return isDigit(c) || (c >= 'a' && c <= 'z') || c == '_' || c == '-';
-  });
+  // A table, because a branch on "digit or letter" is mispredicted all through an MD5.
+  static constexpr auto kAllowed = [] {
+    std::array<bool, 256> allowed{};
+    for (const char c : std::string_view("abcdefghijklmnopqrstuvwxyz0123456789_-"))
+      allowed.at(c) = true;
+    return allowed;
+  }();
+  return !key.empty() && key.size() <= kMaxKeyLength &&
+         std::ranges::all_of(key, [](unsigned char c) { return kAllowed[c]; });
 }
 
 std::string formatJournalHeader(JournalHeader header) {

@@ -15,6 +15,23 @@ struct Survey {
   std::set<std::string> keysWithStrayTemporaries;
 };
 
+// The usual case. In a large cache, looking up each name would miss the processor's caches each
+// time.
+bool directoryMatches(const EntryIndex& index, const EntryFiles& files) {
+  std::size_t hashSum = 0;
+  bool strays = false;
+  files.fileSystem().list(files.directory(), [&](std::string_view name) {
+    const std::optional<ValueFileName> file = parseValueFileName(name);
+    if (!file || file->index >= files.valueCount()) return;
+    if (file->temporary) {
+      strays |= !index.openEdits().contains(std::string(file->key));
+    } else {
+      hashSum += std::hash<std::string_view>()(file->key);
+    }
+  });
+  return !strays && hashSum == index.keyHashSum() * files.valueCount();
+}
+
 Survey surveyDirectory(const EntryIndex& index, const EntryFiles& files,
                        const RecoveryRules& rules) {
   Survey survey;
@@ -112,6 +129,7 @@ bool reconcile(Journal& journal, const EntryFiles& files, const RecoveryRules& r
     journal.applyUnwritten(closingRecord(index, key));
   }
 
+  if (directoryMatches(index, files)) return !dead.empty();
   const Survey survey = surveyDirectory(index, files, rules);
   for (const std::string& key : survey.keysWithStrayTemporaries) files.removeTemporaries(key);
   const bool filesMissing = survey.namedValues != index.entries().size() * files.valueCount();

@@ -28,8 +28,8 @@ void commitEntry(DiskLruCache& cache, const std::string& key) {
 
 /// Opening in milliseconds, then a get and a commit in microseconds. OkHttpDiskBench.java does the
 /// same.
-std::array<double, 3> measureOurs(const fs::path& directory, int entries,
-                                  std::minstd_rand& random) {
+void measureOurs(const fs::path& directory, int entries) {
+  std::minstd_rand random(std::random_device{}());
   std::optional<DiskLruCache> cache;
   const double opening = wallSeconds([&] { cache = openCache(directory); });
   DiskLruCache& open = cache.value();
@@ -45,7 +45,7 @@ std::array<double, 3> measureOurs(const fs::path& directory, int entries,
     for (const std::string& key : fresh) commitEntry(open, key);
   });
   for (const std::string& key : fresh) open.remove(key);
-  return {opening * 1e3, gets * 1e6 / kOperations, commits * 1e6 / kOperations};
+  std::printf("%f %f %f\n", opening * 1e3, gets * 1e6 / kOperations, commits * 1e6 / kOperations);
 }
 
 /// Both read the same files, and start from the same journal.
@@ -65,21 +65,21 @@ void benchmarkDisk() {
   succeeded(run({"sync", "-f", scratch.path()}));
 
   std::vector<double> samples[2][2][3];  // By contender, entry count and operation.
-  std::minstd_rand random(1);
+  // Each in a new process, as a program that opens its cache is.
+  const std::vector<std::string> programs[] = {
+      {fs::read_symlink("/proc/self/exe")},
+      {"java", "-cp", "/usr/share/java/okhttp.jar:/usr/share/java/okio.jar",
+       std::string(TRIPTYCH_SOURCE_DIR) + "/tests/bench/OkHttpDiskBench.java"}};
   for (int round = 0; round < 7; ++round) {
     for (int size = 0; size < 2; ++size) {
-      const fs::path directory = scratch / concat(kEntryCounts[size]);
-      compact(directory);
-      const std::array<double, 3> ours = measureOurs(directory, kEntryCounts[size], random);
-      compact(directory);
-      std::istringstream theirs(
-          succeeded(run({"java", "-cp", "/usr/share/java/okhttp.jar:/usr/share/java/okio.jar",
-                         std::string(TRIPTYCH_SOURCE_DIR) + "/tests/bench/OkHttpDiskBench.java",
-                         directory, concat(kEntryCounts[size]), concat(kOperations)}))
-              .out);
-      for (int operation = 0; operation < 3; ++operation) {
-        samples[0][size][operation].push_back(ours.at(operation));
-        theirs >> samples[1][size][operation].emplace_back();
+      for (int contender = 0; contender < 2; ++contender) {
+        const fs::path directory = scratch / concat(kEntryCounts[size]);
+        compact(directory);
+        std::vector<std::string> command = programs[contender];
+        command.insert(command.end(), {directory, concat(kEntryCounts[size]), concat(kOperations)});
+        std::istringstream figures(succeeded(run(command)).out);
+        for (std::vector<double>& ofOperation : samples[contender][size])
+          figures >> ofOperation.emplace_back();
       }
     }
   }
@@ -101,4 +101,8 @@ void benchmarkDisk() {
 }  // namespace
 }  // namespace triptych::test
 
-int main() { return triptych::test::runBenchmark(triptych::test::benchmarkDisk); }
+int main(int argc, char** argv) {
+  using namespace triptych::test;
+  return runBenchmark(
+      [&] { argc > 2 ? measureOurs(argv[1], std::stoi(argv[2])) : benchmarkDisk(); });
+}

@@ -52,9 +52,11 @@ class FaultyRun {
 
   void checkAfterReopening() {
     DiskLruCache cache = DiskLruCache::open(scratch_.path(), 100, 2, 1000).value();
+    // Before any use, which could start a compaction with a temporary file of its own.
+    EXPECT_THAT(filesIn(scratch_.path(), ".tmp"), IsEmpty());
     for (const auto& [key, outcomes] : allowed_)
       EXPECT_THAT(outcomes, Contains(valuesOf(cache.get(key)))) << key;
-    EXPECT_THAT(filesIn(scratch_.path(), ".tmp"), IsEmpty());
+    ASSERT_THAT(cache.flush(), Succeeds());
     EXPECT_EQ(filesIn(scratch_.path()).size(), 2 * cache.keys().size() + 1);
   }
 
@@ -181,11 +183,12 @@ TEST_F(DiskKillTest, FourWritersKilledTwoHundredTimesLoseNothing) {
   std::ranges::for_each(writers, killWriter);
 
   DiskLruCache cache = open(1 << 30);
+  EXPECT_THAT(filesIn(directory, ".tmp"), IsEmpty());
   EXPECT_EQ(board.wrongReads, 0);
   EXPECT_GT(board.lastVersion, 1000);
   for (int key = 0; key < kKeys; ++key)
     EXPECT_TRUE(board.committed[key] > 0 && readsRight(cache, board, key)) << key;
-  EXPECT_THAT(filesIn(directory, ".tmp"), IsEmpty());
+
   RecordProperty("commits", board.lastVersion);
 }
 

@@ -12,6 +12,9 @@ namespace {
 Bytes asStandalonePng(const PngPixels& pixels) {
   Bytes png = beginPng(pixels.size, pixels.format);
   for (const ByteView piece : pixels.compressed) appendPngChunk(png, "IDAT", piece);
+  // libpng withholds the last row of a stream that does not end: an empty block, and a sum.
+  static constexpr std::uint8_t kEnding[] = {3, 0, 0, 0, 0, 0};
+  if (pixels.ignoresEnding) appendPngChunk(png, "IDAT", kEnding);
   appendPngChunk(png, "IEND", {});
   return png;
 }
@@ -27,13 +30,14 @@ class LibpngReader {
   ~LibpngReader() { png_destroy_read_struct(&png_, &info_, nullptr); }
 
   /// Returns the number of passes over the rows.
-  int start(bool deep) {
+  int start(bool deep, bool ignoresEnding) {
     int passes = 0;
     errors_.guard([&] {
       png_set_read_fn(png_, this, supply);
       png_set_crc_action(png_, PNG_CRC_QUIET_USE, PNG_CRC_QUIET_USE);
       png_set_chunk_malloc_max(png_, 0);
-      png_set_option(png_, PNG_IGNORE_ADLER32, PNG_OPTION_ON);
+      // Less than a sum at a time, so that the last row is out before the sum is judged.
+      if (ignoresEnding) png_set_compression_buffer_size(png_, 3);
       png_set_option(png_, PNG_MAXIMUM_INFLATE_WINDOW, PNG_OPTION_ON);
       png_read_info(png_, info_);
       png_set_expand(png_);
@@ -72,7 +76,7 @@ void readPngRowsWithLibpng(const PngPixels& pixels, int firstRow, const PngRowHa
                            const std::function<void()>& checkpoint) {
   const Bytes file = asStandalonePng(pixels);
   LibpngReader reader(file);
-  const int passes = reader.start(pixels.deep != nullptr);
+  const int passes = reader.start(pixels.deep != nullptr, pixels.ignoresEnding);
   const int height = pixels.size.height;
   // Interlacing revisits every row, so only then are they all kept.
   Bitmap rows({pixels.size.width * (pixels.deep ? 2 : 1), passes > 1 ? height : 1});

@@ -16,6 +16,8 @@ struct PngPixels {
   DeepRows* deep = nullptr;  ///< If colour is to be converted at 16 bits.
   /// Whether an interlaced image that breaks off still gives its coarse rows.
   bool acceptsPartial = false;
+  /// Whether the stream may lack its end, or have a wrong Adler-32. It is then slower to read.
+  bool ignoresEnding = false;
 };
 
 struct PngStreamCheck {
@@ -32,8 +34,7 @@ using PngRowHandler = std::function<void(int y, ByteView rgba)>;
 int readPngRowsFast(const PngPixels& pixels, const PngRowHandler& handle);
 
 /// The reference, for everything. Delivers the rows from `firstRow` on, and throws on damage,
-/// but checks no checksum.
-/// `checkpoint` is called regularly while no rows come, and may throw.
+/// but checks no CRC. `checkpoint` is called regularly while no rows come, and may throw.
 void readPngRowsWithLibpng(const PngPixels& pixels, int firstRow, const PngRowHandler& handle,
                            const std::function<void()>& checkpoint);
 

@@ -115,9 +115,7 @@ class PngReader : public ImageReader {
       const bool hasEveryRow = checkPngStream(pixels, checkpoint).hasEveryRow;
       if (!hasEveryRow && !file_.complete) throwTruncated();
       if (!hasEveryRow) throw;
-      // libpng withholds the last row of a stream that does not end: an empty block, and a sum.
-      static constexpr std::uint8_t kEnding[] = {3, 0, 0, 0, 0, 0};
-      pixels.compressed.emplace_back(kEnding);
+      pixels.ignoresEnding = true;
       readRest();
     }
     if (!isSound) throwTruncated();

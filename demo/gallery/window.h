@@ -28,7 +28,7 @@ class Window {
     if (renderer_ == nullptr) throw std::runtime_error(SDL_GetError());
     ImGui::CreateContext();
     ImGui::GetIO().IniFilename = nullptr;
-    ImGui_ImplSDL2_InitForSDLRenderer(window_);
+    startBackEnd(ImGui_ImplSDL2_InitForSDLRenderer);
     uploadFont();
   }
   Window(const Window&) = delete;
@@ -70,6 +70,10 @@ class Window {
   }
 
  private:
+  // It has taken the renderer since 1.87.
+  void startBackEnd(bool (*start)(SDL_Window*)) const { start(window_); }
+  void startBackEnd(bool (*start)(SDL_Window*, SDL_Renderer*)) const { start(window_, renderer_); }
+
   // These two do the job of Dear ImGui's SDL_Renderer back end, which Debian's library leaves out.
   void uploadFont() const {
     unsigned char* pixels = nullptr;

@@ -27,7 +27,7 @@ step_debian13() {
   in_root "$system" bash -ec 'cd /work/triptych
     demo/run
     source cmake/setup.sh
-    need_packages "${qt_packages[@]}" "${gallery_packages[@]}"
+    need_packages "${qt_packages[@]}" "${gallery_packages[@]}" libheif-plugin-x265
     tests/run
     test -x build/test/bin/triptych-gallery -a -x build/test/bin/gallery_tests -a -x build/test/bin/qt_tests'
 }

@@ -151,8 +151,11 @@ void Picture::onLoaded(const Image& image) {
                      !image.original.scalable && asked_->fit == Fit::Contain &&
                      asked_->box.width > image.original.size.width;
   image_ = image;
-  player_.reset();
-  if (image.animation) player_.emplace(loader_, image);
+  if (image.animation) {
+    player_.emplace(loader_, image);
+  } else {
+    player_.reset();
+  }
   shown_ = {toQImage(frame_ = image.bitmap)};
   const Status before = std::exchange(status_, Status::Ready);
   if (betterFrame()) reloadTimer_.start(kReloadDelayMillis, this);

@@ -57,7 +57,7 @@ TEST(Avif, IsCroppedThenTurnedThenMirrored) {
 TEST(Avif, HonoursAProfileOrPrimaries) {
   const std::string profile = rotatingProfile();
   const std::string tagged = makeAvif({quadrants({16, 16})}, [&](avifImage& image) {
-    avifImageSetProfileICC(&image, asBytes(profile).data(), profile.size());
+    (void)avifImageSetProfileICC(&image, asBytes(profile).data(), profile.size());
   });
   EXPECT_EQ(cornersOf(*decodeText(tagged)->bitmap), "GBRW");
   // sRGB's red, as Display P3 writes it.

@@ -195,7 +195,7 @@ TEST_F(SchedulingTest, DecodesShareAMemoryBudget) {
 
 TEST(MemoryBudget, GrantsWhatFitsAndGivesUpWhenStopped) {
   detail::MemoryBudget budget(100);
-  const std::stop_source stopped;
+  std::stop_source stopped;
   stopped.request_stop();
   const auto fits = [&](std::uint64_t bytes) {
     return detail::MemoryBudget::Share(budget).acquire(bytes, stopped.get_token());

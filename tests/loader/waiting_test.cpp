@@ -60,7 +60,7 @@ TEST_F(WaitingTest, ACoroutineCanBeStoppedDestroyedOrOutliveItsLoader) {
   loadTwice();
   EXPECT_EQ(loader().stats().cancellations, 1);
 
-  const std::stop_source stop;
+  std::stop_source stop;
   const Coroutine stopped = loadTwice(stop.get_token());
   const Coroutine orphaned = loadTwice();
   stop.request_stop();

@@ -8,7 +8,7 @@ step_libcxx() {
   # Debian's Qt and Dear ImGui are built for libstdc++.
   configure libcxx --toolchain "$root/tests/ports/libcxx.cmake" "-DCMAKE_PREFIX_PATH=$prefix" \
     -DCMAKE_BUILD_TYPE=Release -DTRIPTYCH_WERROR=ON -DTRIPTYCH_PLAIN_POSIX=ON \
-    -DCMAKE_DISABLE_FIND_PACKAGE_PkgConfig=ON -DTRIPTYCH_WITH_{ISAL,QT,SDL}=OFF
+    -DPKG_CONFIG_EXECUTABLE=/bin/false -DTRIPTYCH_WITH_{ISAL,QT,SDL}=OFF
   build libcxx
   CXX=clang++-19 CXXFLAGS=-stdlib=libc++ CMAKE_PREFIX_PATH=$prefix PKG_CONFIG_PATH=$prefix/lib/pkgconfig \
     run_tests libcxx -E 'Packaging.(fetched|package)'

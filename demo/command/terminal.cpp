@@ -7,6 +7,7 @@
 #include <optional>
 #include <utility>
 
+#include "demo/list/encodings.h"
 #include "demo/system/console.h"
 
 namespace triptych::command {
@@ -39,22 +40,12 @@ std::string_view environment(const char* name) {
 
 /// The length of the character that starts `text`, if it is valid and harmless.
 std::optional<std::size_t> harmlessLength(std::string_view text) {
-  const auto lead = static_cast<unsigned char>(text.front());
-  const auto length = static_cast<std::size_t>(std::countl_one(lead));
-  if (length == 0)
-    return lead >= 0x20 && lead != 0x7f ? std::optional<std::size_t>(1) : std::nullopt;
-  if (length == 1 || length > 4 || length > text.size()) return std::nullopt;
-  char32_t code = lead & (0x7fU >> length);
-  for (const char byte : text.substr(1, length - 1)) {
-    if ((byte & 0xc0) != 0x80) return std::nullopt;
-    code = code << 6 | (byte & 0x3f);
-  }
-  constexpr char32_t kLeastOfLength[] = {0, 0, 0xa0, 0x800, 0x10000};
+  const auto [code, length] = list::firstOfUtf8(text);
+  const bool isText = code != list::kNotText || text.starts_with(list::kReplacementCharacter);
+  const bool isControl = code < 0x20 || (code >= 0x7f && code < 0xa0);
   const bool reordersText =
       (code >= 0x2028 && code <= 0x202e) || (code >= 0x2066 && code <= 0x2069);
-  const bool valid =
-      code >= kLeastOfLength[length] && code <= 0x10ffff && (code < 0xd800 || code > 0xdfff);
-  return valid && !reordersText ? std::optional(length) : std::nullopt;
+  return isText && !isControl && !reordersText ? std::optional(length) : std::nullopt;
 }
 
 template <class... Values>

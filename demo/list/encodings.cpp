@@ -6,30 +6,7 @@
 namespace triptych::list {
 namespace {
 
-constexpr char32_t kNotText = 0xfffd;
-
-struct Character {
-  char32_t code;
-  std::size_t length;  ///< More than there is, if it is incomplete.
-};
-
 bool isScalar(char32_t code) { return code <= 0x10ffff && (code < 0xd800 || code > 0xdfff); }
-
-Character firstOfUtf8(std::string_view bytes) {
-  const auto lead = static_cast<unsigned char>(bytes.front());
-  const auto length = static_cast<std::size_t>(std::countl_one(lead));
-  if (length == 0) return {lead, 1};
-  if (lead < 0xc2 || lead > 0xf4) return {kNotText, 1};
-  char32_t code = lead & (0x7fU >> length);
-  for (const char byte : bytes.substr(1, length - 1)) {
-    if ((byte & 0xc0) != 0x80) return {kNotText, 1};
-    code = code << 6 | (byte & 0x3f);
-  }
-  constexpr char32_t kLeastOfLength[] = {0, 0, 0x80, 0x800, 0x10000};
-  if (length > bytes.size()) return {kNotText, length};
-  return code >= kLeastOfLength[length] && isScalar(code) ? Character{code, length}
-                                                          : Character{kNotText, 1};
-}
 
 char32_t unitOf(std::string_view bytes, bool isBigEndian) {
   char32_t unit = 0;
@@ -73,6 +50,22 @@ void appendUtf8(std::string& text, char32_t code) {
 }
 
 }  // namespace
+
+Character firstOfUtf8(std::string_view bytes) {
+  const auto lead = static_cast<unsigned char>(bytes.front());
+  const auto length = static_cast<std::size_t>(std::countl_one(lead));
+  if (length == 0) return {lead, 1};
+  if (lead < 0xc2 || lead > 0xf4) return {kNotText, 1};
+  char32_t code = lead & (0x7fU >> length);
+  for (const char byte : bytes.substr(1, length - 1)) {
+    if ((byte & 0xc0) != 0x80) return {kNotText, 1};
+    code = code << 6 | (byte & 0x3f);
+  }
+  constexpr char32_t kLeastOfLength[] = {0, 0, 0x80, 0x800, 0x10000};
+  if (length > bytes.size()) return {kNotText, length};
+  return code >= kLeastOfLength[length] && isScalar(code) ? Character{code, length}
+                                                          : Character{kNotText, 1};
+}
 
 std::string takeAsUtf8(std::string& bytes, Encoding encoding, bool areLast) {
   std::string text;

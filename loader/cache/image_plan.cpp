@@ -2,6 +2,7 @@
 
 #include "loader/http/credentials.h"
 #include "loader/http/header_fields.h"
+#include "loader/http/stored_headers.h"
 #include "src/support/base64.h"
 #include "src/support/digest.h"
 #include "src/support/utf8_path.h"
@@ -85,7 +86,7 @@ Planner::Planner(const LoaderOptions& options) : options_(options) {
     if (contains(kOffered, type)) append(accepted, type, ',');
   }
   const std::string& agent = options.http.userAgent;
-  libraryHeaders_ = {{"User-Agent", agent.empty() ? concat("Triptych/", version()) : agent},
+  libraryHeaders_ = {{"User-Agent", agent.empty() ? concat(kOwnAgent, version()) : agent},
                      {"Accept", accepted + "*/*;q=0.1"},
                      {"Accept-Encoding", "gzip"}};
   plainHeaders_ = overlaid(libraryHeaders_, withoutTransferHeaders(options.http.headers));

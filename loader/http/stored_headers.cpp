@@ -41,7 +41,6 @@ bool matchesVary(const ResponseRecord& record, const Headers& request) {
     const auto valueIn = [name](const Headers& headers) {
       std::string value = joinedHeader(headers, name);
       // An upgrade of the library must not lose what it stored.
-      constexpr std::string_view kOwnAgent = "Triptych/";
       if (equalsIgnoringCase(name, "User-Agent") && value.starts_with(kOwnAgent) &&
           value.find_first_not_of("0123456789.", kOwnAgent.size()) == std::string::npos)
         value = kOwnAgent;

@@ -5,6 +5,9 @@
 // Which headers a cache keeps, and how they are used again. Everything here is a pure function.
 namespace triptych::detail {
 
+/// The default `User-Agent`, less the version.
+inline constexpr std::string_view kOwnAgent = "Triptych/";
+
 /// A response's headers less cookies, other credentials, and those about its transfer.
 Headers storableHeaders(Headers response, const Headers& request);
 

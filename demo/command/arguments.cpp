@@ -173,8 +173,8 @@ void checkTogether(const FetchArguments& arguments) {
   if (!name.ends_with(".csv") && !name.ends_with(".jsonl") && !name.ends_with(".ndjson"))
     throw CLI::ValidationError("--manifest", "expected a name that ends in .csv or .jsonl");
   if (std::error_code missing; std::filesystem::equivalent(
-          pathOf(arguments.manifest), pathOf(arguments.list == "-" ? "/dev/stdin" : arguments.list),
-          missing))
+          openablePath(pathOf(arguments.manifest)),
+          openablePath(pathOf(arguments.list == "-" ? "/dev/stdin" : arguments.list)), missing))
     throw CLI::ValidationError("--manifest", "that is the list itself");
 }
 

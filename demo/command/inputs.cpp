@@ -138,7 +138,7 @@ std::optional<std::size_t> Inputs::count() {
       arguments_.inputs, [&](const std::string& url) { return isOwn({.url = url}); });
   if (!arguments_.list.empty()) {
     if (std::error_code ignored;
-        !std::filesystem::is_regular_file(pathOf(arguments_.list), ignored))
+        !std::filesystem::is_regular_file(openablePath(pathOf(arguments_.list)), ignored))
       return std::nullopt;
     try {
       const auto again = openList();

@@ -31,7 +31,8 @@ Result<void> saveFile(const std::filesystem::path& path, ByteView bytes, const s
   if (!failure) return {};
   const std::string message = "cannot write " + textOf(path) + ": " + failure.message();
   std::error_code unknown;
-  if (failure == std::errc::file_too_large || std::filesystem::is_directory(path, unknown))
+  if (failure == std::errc::file_too_large ||
+      std::filesystem::is_directory(openablePath(path), unknown))
     return Error{ErrorKind::Io, message};
   throw FatalError(message);
 }

@@ -24,15 +24,16 @@ inline std::string textOf(const std::filesystem::path& path) {
 
 /// Runs `work` on the real file system.
 inline std::error_code failureOf(const std::function<void(FileSystem&)>& work) {
+  static const std::shared_ptr<FileSystem> files = FileSystem::system();
   try {
-    work(*FileSystem::system());
+    work(*files);
     return {};
   } catch (const std::system_error& failure) {
     return failure.code();
   }
 }
 
-/// In a form that the standard streams can open however long it is.
+/// In a form that the standard library can open however long it is.
 std::filesystem::path openablePath(const std::filesystem::path& path);
 
 std::error_code createFolders(const std::filesystem::path& folder);

@@ -64,12 +64,11 @@ class WindowsFile : public File {
   bool takeLock(DWORD flags) {
     if (locked_ != nullptr) return true;
     if (!lockFile_ && !isDirectory()) return lockHandle(handle_.get(), flags);
-    const std::filesystem::path name = path_ / kLockFileName;
-    const std::wstring extended = extendedPath(name);
+    if (lockPath_.empty()) lockPath_ = extendedPath(path_ / kLockFileName);
     while (true) {
-      if (!lockFile_) lockFile_ = openShared(extended, GENERIC_READ);
+      if (!lockFile_) lockFile_ = openShared(lockPath_, GENERIC_READ);
       if (!lockFile_ && lastErrorIsMissing()) {
-        lockFile_ = openShared(extended, GENERIC_READ, OPEN_ALWAYS);
+        lockFile_ = openShared(lockPath_, GENERIC_READ, OPEN_ALWAYS);
         // The directory is read-only or gone, so there is nothing in it that we could change.
         if (!lockFile_ && (lastErrorIsMissing() || GetLastError() == ERROR_ACCESS_DENIED ||
                            GetLastError() == ERROR_WRITE_PROTECT))
@@ -78,8 +77,8 @@ class WindowsFile : public File {
       if (!lockFile_) throwLastError("lock", path_);
       if (!lockHandle(lockFile_.get(), flags)) return false;
       // A lock on a file that someone has deleted keeps nobody out.
-      const WindowsHandle named = openShared(extended, FILE_READ_ATTRIBUTES);
-      if (named && statusOf(named.get(), name).id == statusOf(lockFile_.get(), name).id)
+      const WindowsHandle named = openShared(lockPath_, FILE_READ_ATTRIBUTES);
+      if (named && statusOf(named.get(), path_).id == statusOf(lockFile_.get(), path_).id)
         return true;
       unlock();
       lockFile_.reset();
@@ -104,7 +103,9 @@ class WindowsFile : public File {
 
   const WindowsHandle handle_;
   const std::filesystem::path path_;
-  WindowsHandle lockFile_;  // Only of a directory.
+  // Only of a directory.
+  std::wstring lockPath_;
+  WindowsHandle lockFile_;
   HANDLE locked_ = nullptr;
 };
 

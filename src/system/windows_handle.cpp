@@ -47,13 +47,16 @@ std::wstring extendedPath(const std::filesystem::path& path) {
 }
 
 WindowsHandle openShared(const std::wstring& path, DWORD access, DWORD disposition, DWORD flags) {
-  HANDLE file = INVALID_HANDLE_VALUE;
-  const bool opened = retryWhileInUse([&] {
-    file = CreateFileW(path.c_str(), access, FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE,
-                       nullptr, disposition, flags, nullptr);
-    return file != INVALID_HANDLE_VALUE;
-  });
-  return WindowsHandle(opened ? file : nullptr);
+  // Virus scanners and indexers open files for a moment, and do not share them.
+  constexpr DWORD kLongestPauseMillis = 128;
+  for (DWORD pause = 1;; pause *= 2) {
+    HANDLE file =
+        CreateFileW(path.c_str(), access, FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE,
+                    nullptr, disposition, flags, nullptr);
+    if (file != INVALID_HANDLE_VALUE) return WindowsHandle(file);
+    if (GetLastError() != ERROR_SHARING_VIOLATION || pause > kLongestPauseMillis) return nullptr;
+    Sleep(pause);
+  }
 }
 
 bool lastErrorIsMissing() {

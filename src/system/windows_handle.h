@@ -27,16 +27,4 @@ FileStatus statusOf(HANDLE file, const std::filesystem::path& name);
 FILETIME toSystemTime(FileTime time);
 OVERLAPPED atOffset(std::uint64_t offset);
 
-/// Virus scanners and indexers open files for a moment, and do not share them. `call` returns
-/// whether it succeeded.
-template <class Call>
-bool retryWhileInUse(Call call) {
-  constexpr DWORD kLongestPauseMillis = 128;
-  for (DWORD pause = 1; !call(); pause *= 2) {
-    if (GetLastError() != ERROR_SHARING_VIOLATION || pause > kLongestPauseMillis) return false;
-    Sleep(pause);
-  }
-  return true;
-}
-
 }  // namespace triptych::detail

@@ -32,7 +32,7 @@ if(PROJECT_IS_TOP_LEVEL)
   endif()
   # Headers take most of the time to compile, so a unity build is several times quicker.
   option(CMAKE_UNITY_BUILD "Compile sources in batches" ON)
-  set(CMAKE_UNITY_BUILD_BATCH_SIZE 12)
+  set(CMAKE_UNITY_BUILD_BATCH_SIZE 12 CACHE STRING "How many sources a batch has")
   if(TRIPTYCH_WERROR)
     add_compile_options($<IF:$<BOOL:${MSVC}>,/WX,-Werror>)
   endif()

@@ -16,8 +16,10 @@ gallery_packages=(libsdl2-dev libimgui-dev libstb-dev)
 bench_packages=(qt6-base-dev libvips-dev libvips-tools curl time)
 clang_packages=(clang-19 libclang-rt-19-dev)
 
+# Quicker from nothing on few cores, and slower after an edit.
+large_batches=-DCMAKE_UNITY_BUILD_BATCH_SIZE=30
 sanitizer_options=(-DCMAKE_BUILD_TYPE=Sanitize "-DCMAKE_CXX_FLAGS_SANITIZE=-O1 -g1"
-  -DTRIPTYCH_WERROR=ON -DTRIPTYCH_WITH_SDL=OFF)
+  -DTRIPTYCH_WERROR=ON -DTRIPTYCH_WITH_SDL=OFF "$large_batches")
 asan_options=("${sanitizer_options[@]}" -DTRIPTYCH_SANITIZE=address,undefined -DTRIPTYCH_FUZZ=ON
   -DCMAKE_C_COMPILER=clang-19 -DCMAKE_CXX_COMPILER=clang++-19)
 export LSAN_OPTIONS=suppressions=$root/tests/support/lsan.supp:print_suppressions=0

@@ -33,13 +33,25 @@ if(TRIPTYCH_SANITIZE OR CMAKE_CROSSCOMPILING)
   set(seconds_for_a_test 240)
 endif()
 
+# Tests spend their time in the library, and compile several times faster unoptimised.
+function(triptych_build_quickly target)
+  if(MINGW AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+    # Its linker takes quadratic time over the sections of -O0. At -Og it warns of its own stop_source.
+    target_compile_options(${target} PRIVATE -Og -Wno-maybe-uninitialized)
+  elseif(NOT MSVC)
+    target_compile_options(${target} PRIVATE -O0)
+  endif()
+  if(TRIPTYCH_FUZZ)
+    target_compile_options(${target} PRIVATE -fno-sanitize=fuzzer-no-link)
+  endif()
+endfunction()
+
 # triptych_add_suite(<name> <source>... [LINK <library>...]) makes <name>_tests, labelled <name>.
 function(triptych_add_suite name)
   cmake_parse_arguments(suite "" "" LINK ${ARGN})
   add_executable(${name}_tests ${suite_UNPARSED_ARGUMENTS} ${PROJECT_SOURCE_DIR}/tests/support/main.cpp)
   target_link_libraries(${name}_tests PRIVATE triptych_test_support GTest::gmock ${suite_LINK})
-  # Tests spend their time in the library, and compile several times faster unoptimised.
-  target_compile_options(${name}_tests PRIVATE -O0)
+  triptych_build_quickly(${name}_tests)
   gtest_discover_tests(${name}_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
                        PROPERTIES LABELS ${name} TIMEOUT ${seconds_for_a_test})
 endfunction()
@@ -143,6 +155,7 @@ endif()
 
 add_subdirectory(compatibility)
 add_subdirectory(docs)
+add_subdirectory(hosting)
 add_subdirectory(ports)
 if(WIN32)
   return()
@@ -161,7 +174,6 @@ if(TRIPTYCH_HAS_HEIC AND TRIPTYCH_HAS_JXL AND TRIPTYCH_HAS_TIFF AND TRIPTYCH_HAS
 endif()
 
 add_subdirectory(fuzz)
-add_subdirectory(hosting)
 if(TRIPTYCH_INSTALL AND NOT TRIPTYCH_SANITIZE)
   add_subdirectory(packaging)
 endif()

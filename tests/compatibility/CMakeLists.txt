@@ -13,7 +13,7 @@ if(TARGET triptych::qt_widgets AND TARGET triptych::qt_quick)
 endif()
 
 foreach(program ${programs})
-  target_compile_options(${program} PRIVATE -O0)
+  triptych_build_quickly(${program})
   add_test(NAME Compatibility.${program} COMMAND ${program} ${CMAKE_CURRENT_BINARY_DIR}/${program}_files)
   set_tests_properties(Compatibility.${program} PROPERTIES LABELS compatibility TIMEOUT 90
                        ENVIRONMENT "QT_QPA_PLATFORM=offscreen;QT_QUICK_BACKEND=software")

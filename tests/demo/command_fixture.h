@@ -9,17 +9,12 @@
 #include "tests/support/matchers.h"
 #include "tests/support/process.h"
 #include "tests/support/test_server.h"
+#include "tests/support/wine.h"
 
 namespace triptych::test {
 
 using nlohmann::json;
 using Words = std::vector<std::string>;
-
-/// Where the Windows build is, if these tests are to drive that.
-inline fs::path windowsPrograms() {
-  const char* folder = std::getenv("TRIPTYCH_WINDOWS_PROGRAMS");
-  return folder == nullptr ? "" : folder;
-}
 
 inline std::string commandProgram() {
   return windowsPrograms().empty() ? TRIPTYCH_COMMAND : (windowsPrograms() / "triptych").string();

@@ -31,6 +31,6 @@ endif()
 file(GENERATE OUTPUT examples.cpp CONTENT "${source}")
 add_library(doc_examples OBJECT ${CMAKE_CURRENT_BINARY_DIR}/examples.cpp)
 target_include_directories(doc_examples PRIVATE ${PROJECT_SOURCE_DIR})
-target_compile_options(doc_examples PRIVATE -O0)
+triptych_build_quickly(doc_examples)
 target_link_libraries(doc_examples PRIVATE triptych::triptych nlohmann_json::nlohmann_json
                                            $<TARGET_NAME_IF_EXISTS:triptych::qt>)

@@ -1,16 +1,23 @@
 # Programs that end, fork and run out of things in ways that a test's own process must not.
-add_executable(guest_host endings.cpp forks.cpp host.cpp shortages.cpp)
-target_link_libraries(guest_host PRIVATE triptych::triptych triptych_module::libcrypto)
-target_include_directories(guest_host PRIVATE ${PROJECT_SOURCE_DIR})
+add_executable(guest_host endings.cpp)
+triptych_add_system_sources(guest_host WINDOWS windows_host.cpp POSIX forks.cpp posix_host.cpp shortages.cpp)
+target_link_libraries(guest_host PRIVATE triptych::triptych $<TARGET_NAME_IF_EXISTS:triptych_module::libcrypto>)
 
 add_library(guest_plugin MODULE plugin.cpp)
 target_link_libraries(guest_plugin PRIVATE triptych::triptych)
-add_executable(plugin_host plugin_host.cpp)
+add_executable(plugin_host)
+triptych_add_system_sources(plugin_host WINDOWS windows_plugin_host.cpp POSIX posix_plugin_host.cpp)
 target_link_libraries(plugin_host PRIVATE ${CMAKE_DL_LIBS})
 foreach(target guest_host guest_plugin plugin_host)
-  target_compile_options(${target} PRIVATE -O0)
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
+  triptych_build_quickly(${target})
 endforeach()
 
+# They need nginx. Under Wine, a Linux build of them drives the Windows programs.
+if(WIN32)
+  set_target_properties(guest_plugin PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
+  return()
+endif()
 triptych_add_suite(hosting hosting_test.cpp)
 target_compile_definitions(hosting_tests PRIVATE
   TRIPTYCH_GUEST_HOST="$<TARGET_FILE:guest_host>"

@@ -1,8 +1,5 @@
-#include <openssl/crypto.h>
-#include <unistd.h>
-
 #include <atomic>
-#include <latch>
+#include <future>
 #include <thread>
 
 #include "tests/hosting/host.h"
@@ -12,26 +9,14 @@ namespace {
 
 std::optional<ImageLoader> globalLoader;
 
-ImageLoader& leakedLoader(const Setting& setting) {
-  static auto* const loader = new ImageLoader(setting.options());
-  return *loader;
-}
-
 /// Stands for whatever a program's callbacks use.
 struct Model {
   ~Model() { destroyed = true; }
   std::atomic<bool> destroyed = false;
 } model;
 
-/// Loads image 0, and returns with many more in flight.
-void keepBusy(ImageLoader& loader, const Setting& setting) {
-  for (int index = 1; index < 200; ++index)
-    loader.load(setting.image(index), [](const auto&) { require(!model.destroyed); });
-  require(loader.get(setting.image(0)).has_value());
-}
-
 [[noreturn]] void waitForTheEnd() {
-  while (true) ::pause();
+  while (true) std::promise<void>().get_future().wait();
 }
 
 /// `start` leads to `exit` on one of the loader's threads.
@@ -46,10 +31,10 @@ Scenarios::mapped_type exitingFrom(const std::function<void(ImageLoader&, const 
   };
 }
 
-// The main thread may still be inside `load`.
-std::latch loadHasReturned(1);
+// The main thread may still be inside `load`. MinGW GCC 12's latches can miss a wake-up.
+std::promise<void> loadHasReturned;
 [[noreturn]] void exitAfterLoad() {
-  loadHasReturned.wait();
+  loadHasReturned.get_future().wait();
   std::exit(0);
 }
 
@@ -73,6 +58,19 @@ void getsInAStaticDestructor(const Setting& setting) {
 
 }  // namespace
 
+ImageLoader& leakedLoader(const Setting& setting) {
+  static auto* const loader = new ImageLoader(setting.options());
+  return *loader;
+}
+
+void keepBusy(ImageLoader& loader, const Setting& setting) {
+  for (int index = 1; index < 200; ++index)
+    loader.load(setting.image(index), [](const auto&) { require(!model.destroyed); });
+  const Result<Image> image = loader.get(setting.image(0));
+  if (!image) std::fprintf(stderr, "%s\n", image.error().message.c_str());
+  require(image.has_value());
+}
+
 Scenarios endingScenarios() {
   const auto ignore = [](const auto&) {};
   return {
@@ -90,12 +88,6 @@ Scenarios endingScenarios() {
          keepBusy(loader, setting);
          std::exit(0);
        }},
-      {"hostUsesOpenSsl",
-       [](const Setting& setting) {
-         leakedLoader(setting);
-         OPENSSL_init_crypto(OPENSSL_INIT_LOAD_CRYPTO_STRINGS, nullptr);
-         keepBusy(leakedLoader(setting), setting);
-       }},
       {"duringStartUp",
        [=](const Setting& setting) {
          globalLoader.emplace(setting.options()).load(setting.image(1), ignore);
@@ -107,27 +99,27 @@ Scenarios endingScenarios() {
        })},
       {"fromCallback", exitingFrom([](ImageLoader& loader, const Setting&) {
          loader.load("", [](const auto&) { exitAfterLoad(); });
-         loadHasReturned.count_down();
+         loadHasReturned.set_value();
        })},
       {"fromTransformation", exitingFrom([=](ImageLoader& loader, const Setting& setting) {
          loader.load(
              setting.image(0).transform({"exit", [](const Bitmap&) -> Bitmap { exitAfterLoad(); }}),
              ignore);
-         loadHasReturned.count_down();
+         loadHasReturned.set_value();
        })},
       {"fromFetcher", exitingFrom(
                           [=](ImageLoader& loader, const Setting&) {
                             loader.load(Request("exit:now").priority(Priority::High), ignore);
-                            loadHasReturned.count_down();
+                            loadHasReturned.set_value();
                           },
                           [](LoaderOptions& options) {
                             options.fetchers["exit"] = std::make_shared<ExitingFetcher>();
                           })},
       {"callbackNeverReturns", [](const Setting& setting) {
          keepBusy(leakedLoader(setting), setting);
-         static std::latch begun(1);
-         leakedLoader(setting).load("", [](const auto&) { begun.count_down(), waitForTheEnd(); });
-         begun.wait();
+         static std::promise<void> begun;
+         leakedLoader(setting).load("", [](const auto&) { begun.set_value(), waitForTheEnd(); });
+         begun.get_future().wait();
        }}};
 }
 

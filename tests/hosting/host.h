@@ -23,6 +23,10 @@ struct Setting {
   Request image(int index) const { return Request(url + '?' + std::to_string(index)).size(8, 8); }
 };
 
+ImageLoader& leakedLoader(const Setting& setting);
+/// Loads image 0, and returns with many more in flight.
+void keepBusy(ImageLoader& loader, const Setting& setting);
+
 using Scenarios = std::map<std::string, std::function<void(const Setting&)>>;
 Scenarios endingScenarios();
 Scenarios forkScenarios();

@@ -1,5 +1,6 @@
 #include "tests/support/loader_fixture.h"
 #include "tests/support/nginx.h"
+#include "tests/support/wine.h"
 
 namespace triptych::test {
 namespace {
@@ -8,20 +9,24 @@ class HostingTest : public testing::Test {
  protected:
   void SetUp() override {
     if (!Nginx::isInstalled()) GTEST_SKIP() << "nginx is not installed";
-    nginx.emplace(Nginx::Setup{.tls = true, .server = "expires 1h;"});
+    nginx.emplace(
+        Nginx::Setup{.tls = true, .server = "expires 1h;", .certifiedAs = "DNS:localhost"});
     writeFile(nginx->root() / "a", solidPng(kRed) + std::string(100'000, '\0'));
   }
 
+  std::string url() const { return byName(nginx->url("/a")); }
+
   /// Returns the cache directory that it used.
-  fs::path expectSuccess(const std::string& program, const std::string& argument) {
+  fs::path expectToRun(std::vector<std::string> words) {
     fs::path cache = scratch / concat(++runs);
-    const Finished finished =
-        run({program, argument, cache, nginx->url("/a"), nginx->certificate()});
-    EXPECT_EQ(finished.status, 0) << argument << '\n' << finished.err;
+    words.insert(words.end(), {cache, url(), nginx->certificate()});
+    const Finished finished = run(words);
+    EXPECT_EQ(finished.status, 0) << finished.err;
     return cache;
   }
   fs::path expectSuccess(const std::string& scenario) {
-    return expectSuccess(TRIPTYCH_GUEST_HOST, scenario);
+    if (windowsPrograms().empty()) return expectToRun({TRIPTYCH_GUEST_HOST, scenario});
+    return expectToRun({"wine", windowsPrograms() / "guest_host.exe", scenario});
   }
 
   ScratchDirectory scratch;
@@ -34,7 +39,7 @@ class EndingTest : public HostingTest, public testing::WithParamInterface<const 
 TEST_P(EndingTest, IsCleanWithHttpsInFlightAndKeepsWhatHasLoaded) {
   for (int round = 0; round < 5; ++round) {
     ImageLoader next({.cacheDirectory = expectSuccess(GetParam())});
-    EXPECT_TRUE(next.cache().contains(nginx->url("/a?0")));
+    EXPECT_TRUE(next.cache().contains(url() + "?0"));
   }
 }
 
@@ -51,7 +56,13 @@ TEST_F(HostingTest, AProgramMayEndWhileTlsIsStillStarting) {
 TEST_F(HostingTest, ALeakedLoadersStuckCallbackDoesNotHoldUpTheEnd) {
   expectSuccess("callbackNeverReturns");
 }
-TEST_F(HostingTest, APluginMayBeUnloaded) { expectSuccess(TRIPTYCH_PLUGIN_HOST, TRIPTYCH_PLUGIN); }
+TEST_F(HostingTest, APluginMayBeUnloaded) {
+  if (windowsPrograms().empty()) {
+    expectToRun({TRIPTYCH_PLUGIN_HOST, TRIPTYCH_PLUGIN});
+  } else {
+    expectToRun({"wine", windowsPrograms() / "plugin_host.exe", "libguest_plugin.dll"});
+  }
+}
 TEST_F(HostingTest, AForkedChildIsRefusedAtOnceAndCanExit) { expectSuccess("childOfABusyLoader"); }
 TEST_F(HostingTest, AForkedChildCanMakeALoaderOfItsOwn) { expectSuccess("childMakesItsOwnLoader"); }
 TEST_F(HostingTest, AForkedChildKeepsNoneOfItsParentsLocks) { expectSuccess("childKeepsNoLock"); }

@@ -2,9 +2,15 @@
 
 #include "triptych/triptych.h"
 
+#ifdef _WIN32
+#define PLUGIN_EXPORT __declspec(dllexport)
+#else
+#define PLUGIN_EXPORT
+#endif
+
 /// Destroys its loader with loads in flight, from this thread or from a callback.
-extern "C" bool usePlugin(const char* cache, const char* url, const char* certificate,
-                          bool inCallback) {
+extern "C" PLUGIN_EXPORT bool usePlugin(const char* cache, const char* url, const char* certificate,
+                                        bool inCallback) {
   using namespace triptych;
   auto loader = std::make_unique<ImageLoader>(
       LoaderOptions{.cacheDirectory = cache, .http = {.caFile = certificate, .proxy = ""}});

@@ -48,18 +48,26 @@ start_wine() {
   wine wineboot >"$ports/wine.log" 2>&1 </dev/null
 }
 
+# lacks_export DLL PATTERN
+lacks_export() {
+  local headers
+  headers=$(x86_64-w64-mingw32-objdump -p "$1")
+  if grep "$2" <<<"$headers"; then
+    say "$1 exports more than its interface."
+    return 1
+  fi
+}
+
 # DLLs, installed and used by a stranger's project.
 check_windows_dlls() {
   local installed=$root/build/windows-dll/installed consumer=$root/build/windows-dll/consumer
-  configure windows-dll "$@" -DCMAKE_BUILD_TYPE=Unoptimized -DBUILD_SHARED_LIBS=ON -DTRIPTYCH_BUILD_COMMAND=OFF
+  configure windows-dll "$@" -DBUILD_SHARED_LIBS=ON -DTRIPTYCH_BUILD_COMMAND=OFF \
+    -DCMAKE_BUILD_TYPE=Quick "-DCMAKE_CXX_FLAGS_QUICK=-Og -Wno-maybe-uninitialized"
   build windows-dll
   cmake --install "$root/build/windows-dll" --prefix "$installed" >/dev/null
   cmake -S "$root/tests/packaging/consumer" -B "$consumer" -G Ninja "$1" "-DCMAKE_PREFIX_PATH=$installed;$prefix" >/dev/null
   ninja -C "$consumer"
-  if x86_64-w64-mingw32-objdump -p "$installed/bin/libtriptych.dll" | grep '_ZN8triptych6detail6Engine'; then
-    say "The DLL exports more than its interface."
-    return 1
-  fi
+  lacks_export "$installed/bin/libtriptych.dll" _ZN8triptych6detail6Engine
   WINEPATH="$installed/bin;$WINEPATH" wine "$consumer/uses_cache.exe"
   # shellcheck disable=SC2016
   WINEPATH="$installed/bin;$WINEPATH" "$root/build/strict/bin/serve_during" \
@@ -69,19 +77,21 @@ check_windows_dlls() {
 step_windows() {
   local prefix=$ports/windows
   local options=("-DCMAKE_TOOLCHAIN_FILE=$root/tests/ports/windows.cmake" "-DCMAKE_PREFIX_PATH=$prefix"
-    -DTRIPTYCH_WERROR=ON -DTRIPTYCH_WITH_{WEBP,GIF}=ON -DTRIPTYCH_WITH_{QT,SDL}=OFF)
+    -DTRIPTYCH_WERROR=ON -DTRIPTYCH_WITH_{WEBP,GIF}=ON -DTRIPTYCH_WITH_{QT,SDL}=OFF "$large_batches")
   need_windows_libraries
   need_packages clang-tidy-19 python3
   prepare_strict
-  build strict command_tests serve_during
+  build strict command_tests hosting_tests serve_during
   configure windows "${options[@]}" -DCMAKE_BUILD_TYPE=Release
   build windows
   start_wine
   trap 'wineserver --kill' EXIT
   run_tests windows
-  # Linux tests that drive the Windows command, less those about what only POSIX has.
-  TRIPTYCH_WINDOWS_PROGRAMS=$root/build/windows/bin run_tests strict -R '^(Windows)?CommandTest|^LongJobTest' \
-    -E 'ATerminalGets|CannotBeWrittenWhole|DefaultDirectory|GnuParallel|TheTour|NoInputPuts'
+  # Linux tests that drive the Windows programs, less those about what only POSIX has.
+  TRIPTYCH_WINDOWS_PROGRAMS=$root/build/windows/bin run_tests strict \
+    -R '^(Windows)?CommandTest|^LongJobTest|EndingTest|HostingTest.(AProgramMayEnd|ALeakedLoader|APlugin)' \
+    -E 'ATerminalGets|CannotBeWrittenWhole|DefaultDirectory|GnuParallel|TheTour|NoInputPuts|OpenSsl'
+  lacks_export "$root/build/windows/bin/libguest_plugin.dll" _ZN8triptych
   # All but AVIF, which this build lacks.
   "$root/tests/check_corpus" "$root/../shared/corpus" "$root/build/windows/bin/triptych" \
     apng bmp gif jpeg orientation/{Landscape,Portrait,png,webp} photos pngsuite webp || (($? == 77))

@@ -13,11 +13,6 @@ class WindowsCommandTest : public CommandTest {
     if (windowsPrograms().empty()) GTEST_SKIP() << "tests/run --step windows runs this";
   }
 
-  /// With Schannel, libcurl 7.88 matches no address to a certificate.
-  static std::string byName(std::string address) {
-    return address.replace(address.find("127.0.0.1"), 9, "localhost");
-  }
-
   static std::string outcomeOf(const Finished& finished) {
     const json row = rowsOf(finished).at(0);
     return row["ok"] == true ? row["source"] : row["error"]["kind"];
@@ -53,6 +48,9 @@ TEST_F(WindowsCommandTest, PathsMayBeLongAndInAnyScript) {
   EXPECT_THAT(filesIn(deep + "/出力"), ElementsAre("猫.png", testing::StartsWith("青-")));
   EXPECT_THAT(readFile(deep + "/итог.csv"), HasSubstr("/出力/猫.png,"));
   EXPECT_THAT(filesIn(deep + "/http", ".1"), SizeIs(1));
+  const std::string list = deep + "/список.csv";
+  EXPECT_THAT(triptych({"fetch", "-i", list, "--manifest", list}).err,
+              HasSubstr("the list itself"));
 }
 
 TEST_F(WindowsCommandTest, ItExpandsWildcardsAndKnowsDrives) {

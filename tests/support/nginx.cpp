@@ -5,6 +5,7 @@
 #include <csignal>
 
 #include "tests/support/loopback.h"
+#include "tests/support/wine.h"
 
 namespace triptych::test {
 
@@ -13,9 +14,12 @@ Nginx::Nginx(const Setup& setup) : tls_(setup.tls) {
   fs::create_directory(root());
   std::string tls;
   if (setup.tls) {
+    // Wine 8 refuses an ECDSA signature if either half starts with a zero byte.
+    const bool forWine = !windowsPrograms().empty();
     const Finished made =
-        run({"openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256",
-             "-nodes", "-days", "1", "-subj", "/CN=" + files_.path().filename().string(), "-addext",
+        run({"openssl", "req", "-x509", "-newkey", forWine ? "rsa" : "ec", "-pkeyopt",
+             forWine ? "rsa_keygen_bits:2048" : "ec_paramgen_curve:P-256", "-nodes", "-days", "1",
+             "-subj", "/CN=" + files_.path().filename().string(), "-addext",
              "subjectAltName=" + setup.certifiedAs, "-keyout", files_ / "key.pem", "-out",
              certificate()});
     if (made.status != 0) throw std::runtime_error(made.err);

@@ -1,6 +1,7 @@
-#include "tests/hosting/host.h"
-
+#include <openssl/crypto.h>
 #include <unistd.h>
+
+#include "tests/hosting/host.h"
 
 int main(int argc, char** argv) {
   using namespace triptych::host;
@@ -9,5 +10,10 @@ int main(int argc, char** argv) {
   Scenarios all = endingScenarios();
   all.merge(forkScenarios());
   all.merge(shortageScenarios());
+  all["hostUsesOpenSsl"] = [](const Setting& setting) {
+    leakedLoader(setting);
+    OPENSSL_init_crypto(OPENSSL_INIT_LOAD_CRYPTO_STRINGS, nullptr);
+    keepBusy(leakedLoader(setting), setting);
+  };
   all.at(argv[1])({argv[2], argv[3], argv[4]});
 }

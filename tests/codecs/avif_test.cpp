@@ -57,6 +57,7 @@ TEST(Avif, IsCroppedThenTurnedThenMirrored) {
 TEST(Avif, HonoursAProfileOrPrimaries) {
   const std::string profile = rotatingProfile();
   const std::string tagged = makeAvif({quadrants({16, 16})}, [&](avifImage& image) {
+    // NOLINTNEXTLINE(readability-redundant-casting): it has a result from libavif 1.
     (void)avifImageSetProfileICC(&image, asBytes(profile).data(), profile.size());
   });
   EXPECT_EQ(cornersOf(*decodeText(tagged)->bitmap), "GBRW");

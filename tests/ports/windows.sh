@@ -24,7 +24,8 @@ copy_header_libraries() {
 
 need_windows_libraries() {
   local toolchain=windows
-  need_packages g++-mingw-w64-x86-64-posix libz-mingw-w64-dev nasm make wine wine64
+  # Without its preloader, Wine now and then finds the heap at an address that it needs, and cannot start.
+  need_packages g++-mingw-w64-x86-64-posix libz-mingw-w64-dev nasm make wine wine64 wine64-preloader
   once headers copy_header_libraries
   once small_libraries build_small_libraries
   once libidn2 build_libidn2

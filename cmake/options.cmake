@@ -30,9 +30,6 @@ if(PROJECT_IS_TOP_LEVEL)
     # Clang's -Wconversion, unlike GCC's, includes changes of sign.
     add_compile_options(-Wall -Wextra -Wconversion -Wno-sign-conversion)
   endif()
-  # Headers take most of the time to compile, so a unity build is several times quicker.
-  option(CMAKE_UNITY_BUILD "Compile sources in batches" ON)
-  set(CMAKE_UNITY_BUILD_BATCH_SIZE 12 CACHE STRING "How many sources a batch has")
   if(TRIPTYCH_WERROR)
     add_compile_options($<IF:$<BOOL:${MSVC}>,/WX,-Werror>)
   endif()
@@ -48,6 +45,15 @@ if(PROJECT_IS_TOP_LEVEL)
   if(TRIPTYCH_FUZZ)
     add_compile_options(-fsanitize=fuzzer-no-link)
   endif()
+endif()
+
+# Headers take most of the time to compile, so a unity build is several times quicker. These reach no
+# target of a parent project.
+if(NOT DEFINED CMAKE_UNITY_BUILD)
+  set(CMAKE_UNITY_BUILD ON)
+endif()
+if(NOT DEFINED CMAKE_UNITY_BUILD_BATCH_SIZE)
+  set(CMAKE_UNITY_BUILD_BATCH_SIZE 12)
 endif()
 
 if(WIN32)

@@ -5,6 +5,7 @@ project(triptych VERSION 0.2.0 LANGUAGES C CXX
 include(GNUInstallDirs)
 include(cmake/options.cmake)
 include(cmake/compiler.cmake)
+include(cmake/ccache.cmake)
 include(cmake/modules.cmake)
 include(cmake/targets.cmake)
 include(cmake/lazy_formats.cmake)

@@ -4,7 +4,7 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
-build_packages=(g++ cmake ninja-build pkgconf libcurl4-openssl-dev libssl-dev libidn2-dev
+build_packages=(g++ cmake ninja-build ccache pkgconf libcurl4-openssl-dev libssl-dev libidn2-dev
   zlib1g-dev libspdlog-dev libxxhash-dev libjpeg62-turbo-dev libpng-dev libwebp-dev libgif-dev
   libavif-dev liblcms2-dev libhwy-dev libisal-dev libcli11-dev nlohmann-json3-dev
   libcpp-httplib-dev libbrotli-dev libzstd-dev libheif-dev libjxl-dev libtiff-dev librsvg2-dev)

@@ -13,6 +13,7 @@ set(TRIPTYCH_CORPUS ${PROJECT_SOURCE_DIR}/../shared/corpus CACHE PATH
 add_library(triptych_test_support STATIC
   support/images.cpp
   support/jpeg_comparison.cpp
+  support/paths.cpp
   support/scripted_server.cpp
   support/test_server.cpp)
 triptych_add_system_sources(triptych_test_support WINDOWS support/windows_system.cpp
@@ -21,7 +22,8 @@ target_link_libraries(triptych_test_support
   PUBLIC triptych_samples triptych_module::libjpeg
   PRIVATE triptych_module::cpp-httplib)
 target_compile_options(triptych_test_support PRIVATE -O1)
-target_compile_definitions(triptych_test_support PUBLIC
+set_property(SOURCE support/paths.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
+set_property(SOURCE support/paths.cpp PROPERTY COMPILE_DEFINITIONS
   TRIPTYCH_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
   TRIPTYCH_COMMAND="$<TARGET_FILE:triptych_cli>"
   TRIPTYCH_CORPUS="${TRIPTYCH_CORPUS}")

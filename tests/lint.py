@@ -1,19 +1,25 @@
 #!/usr/bin/env python3
 """lint.py BUILD: checks every source file with clang-format and clang-tidy.
-lint.py --windows BUILD: checks, with clang-tidy, those that only a MinGW build has."""
+lint.py --windows BUILD: checks, with clang-tidy, those that only a MinGW build has.
+
+A batch that has passed clang-tidy is not checked again, in any clone, until something that it reads changes."""
 
 import collections
 import concurrent.futures
 import dataclasses
+import hashlib
 import json
 import os
 import pathlib
 import re
+import shlex
 import subprocess
 import sys
 
 ROOT = pathlib.Path(__file__).resolve().parents[1]
 FOLDERS = ("include", "src", "codecs", "loader", "demo", "tests")
+PASSED = pathlib.Path(os.environ.get("XDG_CACHE_HOME") or pathlib.Path.home() / ".cache") / "triptych-lint"
+TIDY = ["clang-tidy-19", "--quiet", f"--config-file={ROOT / '.clang-tidy'}"]
 
 
 @dataclasses.dataclass
@@ -28,16 +34,37 @@ class Batch:
         for flag in re.findall(r" (-[DI]\S+|-isystem \S+|-fPIC)", entry["command"]):
             self.flags[flag.replace('\\"', '"')] = None
 
-    def command(self, file: pathlib.Path) -> list[str]:
+    def passes(self, file: pathlib.Path) -> bool:
         file.write_text(
             "".join(
                 f'#define main main{number}\n#include "{unit}"\n#undef main\n'
                 for number, unit in enumerate(self.units)
             )
         )
-        flags = [word for flag in self.flags for word in flag.split()]
-        tidy = ["clang-tidy-19", "--quiet", f"--config-file={ROOT / '.clang-tidy'}"]
-        return [*tidy, str(file), "--", "-std=c++20", "-w", *flags]
+        flags = ["-std=c++20", "-w", *(word for flag in self.flags for word in flag.split())]
+        digest = digest_of_inputs(file, flags)
+        if digest and (PASSED / digest).exists():
+            return True
+        if not passes([*TIDY, str(file), "--", *flags]):
+            return False
+        if digest and digest == digest_of_inputs(file, flags):
+            PASSED.mkdir(parents=True, exist_ok=True)
+            (PASSED / digest).touch()
+        return True
+
+
+def digest_of_inputs(file: pathlib.Path, flags: list[str]) -> str | None:
+    """Covers clang-tidy's version, its settings, the flags, and the name and text of each file read."""
+    listed = subprocess.run(["clang++-19", "-M", str(file), *flags], capture_output=True, text=True, check=False)
+    if listed.returncode != 0:
+        return None
+    _target, _file, *headers = shlex.split(listed.stdout.replace("\\\n", " "))
+    version = subprocess.check_output([TIDY[0], "--version"])
+    texts = [pathlib.Path(name).read_bytes() for name in (ROOT / ".clang-tidy", file, *headers)]
+    digest = hashlib.sha256()
+    for part in (version, repr(flags + headers).encode(), *texts):
+        digest.update(hashlib.sha256(part.replace(bytes(ROOT), b"")).digest())
+    return digest.hexdigest()
 
 
 def batches(build: pathlib.Path) -> list[Batch]:
@@ -81,12 +108,12 @@ def main(build: pathlib.Path, for_windows: bool) -> int:
         for path in (ROOT / folder).rglob(pattern)
     ]
     chosen = windows_batches(build) if for_windows else batches(build)
-    commands = [batch.command(build / f"lint{n}.cpp") for n, batch in enumerate(chosen)]
-    if not for_windows:
-        commands.append(["clang-format-19", "--dry-run", "--Werror", *sources])
     with concurrent.futures.ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-        failures = list(pool.map(passes, commands)).count(False)
-    print(f"lint: {failures} of {len(commands)} checks with findings")
+        checks = [pool.submit(batch.passes, build / f"lint{n}.cpp") for n, batch in enumerate(chosen)]
+        if not for_windows:
+            checks.append(pool.submit(passes, ["clang-format-19", "--dry-run", "--Werror", *sources]))
+        failures = [check.result() for check in checks].count(False)
+    print(f"lint: {failures} of {len(checks)} checks with findings")
     return 1 if failures else 0
 
 

@@ -22,8 +22,6 @@ endfunction()
 
 triptych_add_benchmark(qt_fetch peer_qt Qt6::Network)
 triptych_add_benchmark(vips_once peer_vips)
-target_compile_definitions(bench_vips_once PRIVATE
-  $<TARGET_PROPERTY:triptych_test_support,INTERFACE_COMPILE_DEFINITIONS>)
 
 triptych_add_benchmark(thumbnails triptych_test_support peer_qt peer_vips)
 target_sources(bench_thumbnails PRIVATE codecs.cpp peer_floor.cpp)

@@ -69,7 +69,7 @@ void benchmarkDisk() {
   const std::vector<std::string> programs[] = {
       {fs::read_symlink("/proc/self/exe")},
       {"java", "-cp", "/usr/share/java/okhttp.jar:/usr/share/java/okio.jar",
-       std::string(TRIPTYCH_SOURCE_DIR) + "/tests/bench/OkHttpDiskBench.java"}};
+       sourceDirectory() / "tests/bench/OkHttpDiskBench.java"}};
   for (int round = 0; round < 7; ++round) {
     for (int size = 0; size < 2; ++size) {
       for (int contender = 0; contender < 2; ++contender) {

@@ -18,7 +18,7 @@ void benchmarkRefusals() {
                                               {"Endless nesting", "[", '['}}) {
     writeFile(scratch / "list", opening + std::string(std::size_t{256} << 20, filler));
     const Cost cost =
-        costOf({TRIPTYCH_COMMAND, "fetch", "-q", "-i", scratch / "list", "--cache-size", "0"}, 2);
+        costOf({builtCommand(), "fetch", "-q", "-i", scratch / "list", "--cache-size", "0"}, 2);
     printRow({name, ms(cost.seconds), fixed(cost.peakMebibytes) + " MiB"});
   }
   std::puts("");
@@ -34,7 +34,7 @@ void benchmarkLongList() {
     for (int row = 0; row < count; ++row)
       detail::append(list, row, ',', nginx.url("/a.jpg?"), name, row, '\n');
     writeFile(scratch / "list.csv", list);
-    return costOf({TRIPTYCH_COMMAND, "fetch", "-q", "-i", scratch / "list.csv", "--size", "64x64",
+    return costOf({builtCommand(), "fetch", "-q", "-i", scratch / "list.csv", "--size", "64x64",
                    "--cache-size", "32M", "--memory-size", "32M", "--cache-dir",
                    scratch / "cache"});
   };

@@ -56,9 +56,9 @@ void benchmarkManyHosts(const fs::path& folder) {
     return seconds;
   };
   const auto ours = [&](const fs::path& place) -> std::vector<std::string> {
-    return {TRIPTYCH_COMMAND, "fetch",       "-q",           "-i",   scratch / "list",
-            "--size",         "256x256",     "--format",     "jpeg", "-o",
-            place / "out",    "--cache-dir", place / "cache"};
+    return {builtCommand(), "fetch",       "-q",           "-i",   scratch / "list",
+            "--size",       "256x256",     "--format",     "jpeg", "-o",
+            place / "out",  "--cache-dir", place / "cache"};
   };
   const auto theirs = [&](const fs::path& place) -> std::vector<std::string> {
     return {"sh", "-c", kCurlThenVips, "sh", place, scratch / "config"};

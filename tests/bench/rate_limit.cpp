@@ -25,7 +25,7 @@ std::vector<std::string> fetchUnder(const std::string& name, Limiter admits) {
   for (int row = 0; row < kListLength; ++row) list += server.url(concat('/', row, '\n'));
   writeFile(scratch / "list.txt", list);
   const double seconds = wallSeconds([&] {
-    succeeded(run({TRIPTYCH_COMMAND, "fetch", "-q", "-i", scratch / "list.txt", "--cache-dir",
+    succeeded(run({builtCommand(), "fetch", "-q", "-i", scratch / "list.txt", "--cache-dir",
                    scratch / "cache"}));
   });
   // At best the first second's requests all go at once.

@@ -12,7 +12,7 @@
 namespace triptych::test {
 namespace {
 
-std::string helper(const char* name) { return fs::path(TRIPTYCH_COMMAND).replace_filename(name); }
+std::string helper(const char* name) { return fs::path(builtCommand()).replace_filename(name); }
 
 class ThumbnailBenchmark {
  public:
@@ -66,7 +66,7 @@ class ThumbnailBenchmark {
   std::string newCache() { return scratch_ / concat("cache", ++cacheCount_); }
 
   static std::vector<std::string> fetchCommand(const std::string& list, const std::string& cache) {
-    return {TRIPTYCH_COMMAND, "fetch", "-q", "-i", list, "--size", "256x256", "--cache-dir", cache};
+    return {builtCommand(), "fetch", "-q", "-i", list, "--size", "256x256", "--cache-dir", cache};
   }
 
   void wholeProcess(const std::string& work, const std::string& list, bool warm) {
@@ -145,7 +145,7 @@ class ThumbnailBenchmark {
                              {.progressive = progressive}));
     const auto peaks =
         interleaved({[&] {
-                       return costOf({TRIPTYCH_COMMAND, "fetch", "-q", path, "--size", "256x256",
+                       return costOf({builtCommand(), "fetch", "-q", path, "--size", "256x256",
                                       "--cache-dir", newCache()})
                            .peakMebibytes;
                      },

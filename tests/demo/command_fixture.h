@@ -17,7 +17,7 @@ using nlohmann::json;
 using Words = std::vector<std::string>;
 
 inline std::string commandProgram() {
-  return windowsPrograms().empty() ? TRIPTYCH_COMMAND : (windowsPrograms() / "triptych").string();
+  return windowsPrograms().empty() ? builtCommand() : (windowsPrograms() / "triptych").string();
 }
 
 class CommandTest : public testing::Test {

@@ -85,20 +85,20 @@ TEST_F(CommandTest, WrongUsageIsExplained) {
 }
 
 TEST_F(CommandTest, TheManPageAndCompletionsKnowEveryFlag) {
-  EXPECT_EQ(run({TRIPTYCH_COMMAND, "--version"}).out, "triptych " TRIPTYCH_VERSION "\n");
-  const std::string help = run({TRIPTYCH_COMMAND, "fetch", "--help"}).out +
-                           run({TRIPTYCH_COMMAND, "cache", "--help"}).out;
+  EXPECT_EQ(run({builtCommand(), "--version"}).out, "triptych " TRIPTYCH_VERSION "\n");
+  const std::string help =
+      run({builtCommand(), "fetch", "--help"}).out + run({builtCommand(), "cache", "--help"}).out;
   const std::regex flag("--[a-z-]+");
   EXPECT_GT(std::distance(std::sregex_iterator(help.begin(), help.end(), flag), {}), 20);
   for (const char* file : {"demo/shell/triptych.1", "demo/shell/triptych.bash",
                            "demo/shell/triptych.zsh", "docs/command.md"}) {
-    std::string text = readFile(fs::path(TRIPTYCH_SOURCE_DIR) / file);
+    std::string text = readFile(sourceDirectory() / file);
     std::erase(text, '\\');
     for (std::sregex_iterator found(help.begin(), help.end(), flag), end; found != end; ++found) {
       EXPECT_TRUE(detail::contains(text, found->str())) << file << " lacks " << found->str();
     }
   }
-  const std::string complete = "source " TRIPTYCH_SOURCE_DIR
+  const std::string complete = "source " + sourceDirectory().string() +
                                "/demo/shell/triptych.bash; COMP_WORDS=(triptych fetch --fit co); "
                                "COMP_CWORD=3; _triptych; echo ${COMPREPLY[@]}";
   EXPECT_EQ(run({"bash", "-c", complete}).out, "contain cover\n");
@@ -225,7 +225,7 @@ TEST_F(CommandTest, ClearingTheWrongDirectoryChangesNothing) {
 
 TEST_F(CommandTest, TheDefaultDirectoryIsTheFirstUsableOne) {
   const auto chosen = [&](const std::string& xdg, const std::string& home) {
-    const Finished finished = run({TRIPTYCH_COMMAND, "cache", "stats", "--json"},
+    const Finished finished = run({builtCommand(), "cache", "stats", "--json"},
                                   {.environment = {"XDG_CACHE_HOME=" + xdg, "HOME=" + home,
                                                    "TMPDIR=" + scratch.path().string()}});
     return fs::path(rowsOf(finished).at(0)["directory"].get<std::string>());
@@ -268,7 +268,7 @@ TEST_F(CommandTest, ThePublicPhotosLoadFromEachTierWithOneRequestEach) {
 
 TEST_F(CommandTest, TheTourVisitsEachTier) {
   const Finished tour =
-      run({fs::path(TRIPTYCH_COMMAND).replace_filename("triptych-tour"), scratch / "sheet.png"});
+      run({fs::path(builtCommand()).replace_filename("triptych-tour"), scratch / "sheet.png"});
   EXPECT_THAT(tour.out, testing::ContainsRegex("0 +0 +20 +20\n.*20 +0 +0 +0\n.*0 +20 +0 +0\n"));
   EXPECT_THAT(decodeText(readFile(scratch / "sheet.png")), Succeeds());
 }

@@ -180,12 +180,12 @@ TEST_F(LongJobTest, TheManualsRecipeForGnuParallelDoesEachRowOnce) {
   if (findProgram("parallel").empty()) GTEST_SKIP() << "GNU parallel is not installed";
   const ScriptedServer host([&](const Conversation& talk) { talk.respond(200, blue); });
   writeFile(list, "id,url\nnone,\n" + numberedRows(host, 60));
-  const std::string manual = readFile(fs::path(TRIPTYCH_SOURCE_DIR) / "docs/command.md");
+  const std::string manual = readFile(sourceDirectory() / "docs/command.md");
   const std::size_t start = manual.find("\nparallel ");
   const std::string recipe = manual.substr(start, manual.find("```", start) - start);
   const Finished finished =
       run({"bash", "-ec", "cd \"$HOME\"; PATH=$0:$PATH" + recipe,
-           fs::path(TRIPTYCH_COMMAND).parent_path()},
+           fs::path(builtCommand()).parent_path()},
           {.environment = {"HOME=" + scratch.path().string(),
                            "XDG_CACHE_HOME=" + (scratch / "cache").string()}});
   EXPECT_EQ(finished.status, 0) << finished.err;

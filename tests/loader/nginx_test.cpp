@@ -71,7 +71,7 @@ TEST_F(NginxTest, AStalledDownloadResumesByRange) {
 
 /// The recipe in docs/http.md, with this test's own paths.
 Nginx::Setup documentedProxy(const std::string& origin) {
-  const std::string page = readFile(TRIPTYCH_SOURCE_DIR "/docs/http.md");
+  const std::string page = readFile(sourceDirectory() / "docs/http.md");
   const auto between = [&](std::string_view first, std::string_view last) {
     const std::size_t start = page.find(first);
     return page.substr(start, page.find(last, start) + last.size() - start);
@@ -93,7 +93,7 @@ TEST_F(NginxTest, ThreeProcessesBehindTheDocumentedProxyCostOneRequestAnImage) {
   }
   std::list<Process> processes;
   for (const char* cache : {"one", "two", "three"}) {
-    processes.emplace_back(std::vector<std::string>{TRIPTYCH_COMMAND, "fetch", "-i", "-",
+    processes.emplace_back(std::vector<std::string>{builtCommand(), "fetch", "-i", "-",
                                                     "--cache-dir", scratch / cache},
                            Process::Options{list});
   }

@@ -28,13 +28,12 @@ class OkHttpTest : public LoaderFixture {
 
   /// Where OkHttp got each from, having checked the bytes.
   std::vector<std::string> loadWithOkHttp(const std::vector<std::string>& wanted) {
-    std::vector<std::string> command{
-        "java",
-        "-cp",
-        "/usr/share/java/okhttp.jar:/usr/share/java/okio.jar",
-        std::string(TRIPTYCH_SOURCE_DIR) + "/tests/loader/OkHttpClientMain.java",
-        options.cacheDirectory / "http",
-        options.http.caFile};
+    std::vector<std::string> command{"java",
+                                     "-cp",
+                                     "/usr/share/java/okhttp.jar:/usr/share/java/okio.jar",
+                                     sourceDirectory() / "tests/loader/OkHttpClientMain.java",
+                                     options.cacheDirectory / "http",
+                                     options.http.caFile};
     command.insert(command.end(), wanted.begin(), wanted.end());
     const Finished java = run(command, {.environment = {"LC_ALL=C.UTF-8"}});
     EXPECT_EQ(java.status, 0) << java.err;

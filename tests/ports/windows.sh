@@ -80,7 +80,7 @@ step_windows() {
   local options=("-DCMAKE_TOOLCHAIN_FILE=$root/tests/ports/windows.cmake" "-DCMAKE_PREFIX_PATH=$prefix"
     -DTRIPTYCH_WERROR=ON -DTRIPTYCH_WITH_{WEBP,GIF}=ON -DTRIPTYCH_WITH_{QT,SDL}=OFF "$large_batches")
   need_windows_libraries
-  need_packages clang-tidy-19 python3
+  need_packages clang-19 clang-tidy-19 python3
   prepare_strict
   build strict command_tests hosting_tests serve_during
   configure windows "${options[@]}" -DCMAKE_BUILD_TYPE=Release

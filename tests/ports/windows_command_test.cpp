@@ -20,7 +20,7 @@ class WindowsCommandTest : public CommandTest {
 };
 
 TEST_F(WindowsCommandTest, ACacheOfEitherSystemOpensOnTheOther) {
-  const Words programs{TRIPTYCH_COMMAND, commandProgram()};
+  const Words programs{builtCommand(), commandProgram()};
   for (const std::size_t writer : {0, 1}) {
     const std::string cache = scratch / concat("cache", writer);
     const auto fetch = [&](std::size_t system, const std::string& option) {

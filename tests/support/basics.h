@@ -13,6 +13,7 @@
 #include "demo/samples/scratch_directory.h"
 #include "src/support/lock_file.h"
 #include "src/support/text.h"
+#include "tests/support/paths.h"
 #include "triptych/clock.h"
 #include "triptych/file_system.h"
 #include "triptych/log.h"
@@ -63,9 +64,6 @@ inline void deleteWhileInUse(const fs::path& folder) {
   std::error_code isKept;
   fs::remove(folder, isKept);
 }
-
-/// The public test images, or empty if they are not beside the checkout.
-inline fs::path corpusDirectory() { return fs::exists(TRIPTYCH_CORPUS) ? TRIPTYCH_CORPUS : ""; }
 
 /// A count that threads raise and wait for.
 class Counter {

@@ -72,8 +72,9 @@ Finished Process::wait() {
 
 fs::path findProgram(const std::string& name) {
   const char* path = std::getenv("PATH");
-  const std::string folders = concat(path == nullptr ? "" : path,
-                                     ":/usr/sbin:" TRIPTYCH_SOURCE_DIR "/build/tools/usr/sbin");
+  const std::string folders =
+      concat(path == nullptr ? "" : path, ":/usr/sbin:", sourceDirectory().string(),
+             "/build/tools/usr/sbin");
   for (const std::string_view folder : detail::splitList(folders, ':')) {
     if (::access((fs::path(folder) / name).c_str(), X_OK) == 0) return fs::path(folder) / name;
   }

@@ -19,6 +19,7 @@ add_library(triptych_command STATIC
   command/pass_report.cpp
   command/scratch_file.cpp
   command/terminal.cpp
+  list/cell_urls.cpp
   list/column_choice.cpp
   list/decompression.cpp
   list/delimited.cpp

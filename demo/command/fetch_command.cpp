@@ -130,6 +130,7 @@ class FetchRun {
       widestRow_ = input.cells->size();
       manifest_->setColumnNames(inputs_.list()->columnNames());
     }
+    if (input.isCut) report_->noteCut(input);
     if (input.isSkipped()) {
       report_->addSkipped();
       if (manifest_ && pass_ == 1) manifest_->add(input, nullptr);

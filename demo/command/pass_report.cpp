@@ -8,6 +8,8 @@
 namespace triptych::command {
 namespace {
 
+constexpr std::size_t kCutsNamed = 3;
+
 std::string placeOf(const Input& input, const std::string& list) {
   if (input.line == 0) return "";
   return (list == "-" ? "" : list + ", ") + "line " + std::to_string(input.line) + ": ";
@@ -47,6 +49,12 @@ void PassReport::add(const Input& input, const Result<Outcome>& result) {
                  (result->path.empty() ? "" : " -> " + result->path));
   }
   drawProgress();
+}
+
+void PassReport::noteCut(const Input& input) {
+  if (++cut_ > kCutsNamed) return;
+  printMessage("warning: " + placeOf(input, arguments_.list) +
+               "the URL was cut out of a longer text: " + redactUrl(input.url).substr(0, 200));
 }
 
 void PassReport::countFailure(const Input& input, const Error& error) {
@@ -148,6 +156,9 @@ void PassReport::drawProgress() {
 
 void PassReport::printSummary(const Inputs& inputs) const {
   showStatus("");
+  if (cut_ > kCutsNamed)
+    printMessage("warning: in all, " + std::to_string(cut_) +
+                 " URLs were cut out of a longer text");
   if (arguments_.quiet) return;
   std::string tiers;
   for (const Source source :

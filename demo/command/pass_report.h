@@ -21,6 +21,8 @@ class PassReport {
   /// Throws `FatalError` if standard output has gone.
   void add(const Input& input, const Result<Outcome>& result);
   void addSkipped() { ++skipped_; }
+  /// For a URL whose end was a guess. It warns of the first few.
+  void noteCut(const Input& input);
   void drawProgress();
   void printSummary(const Inputs& inputs) const;
 
@@ -40,7 +42,7 @@ class PassReport {
   Moment started_ = std::chrono::steady_clock::now();
   Moment drawn_;
   std::optional<std::size_t> total_;
-  std::size_t loaded_ = 0, kept_ = 0, failed_ = 0, skipped_ = 0;
+  std::size_t loaded_ = 0, kept_ = 0, failed_ = 0, skipped_ = 0, cut_ = 0;
   std::map<std::pair<std::string, std::string>, std::size_t> byCauseAndHost_;
   std::map<Source, std::size_t> bySource_;
 };

@@ -37,14 +37,18 @@ ListReader::ListReader(ByteSource source, const ListOptions& options) : text_(st
   readSample();
   column_ = options.column.empty() ? chooseColumn(columnNames(), readAhead_)
                                    : findColumn(options.column, "--column");
+  hasLabels_ = rows_->isPlain() && showsLabels(readAhead_);
+  isDelimiterGuessed_ = isTable_ && !rows_->isPlain() && rows_->delimiter() != '\t' &&
+                        rows_->columnNames().empty() && !isNamedAsTable(options.fileName);
 }
 
 // It reads on for as long as the images may only be starting late.
 void ListReader::readSample() {
   bool hasImage = false;
-  for (std::size_t bytes = 0; !rows_->isPlain() && bytes < 4 * kLongestSample;) {
+  for (std::size_t bytes = 0; bytes < 4 * kLongestSample;) {
     if (readAhead_.size() >= kSampleRows &&
-        (hasImage || std::ranges::none_of(rows_->columnNames(), suggestsImages)))
+        (hasImage || rows_->isPlain() ||
+         std::ranges::none_of(rows_->columnNames(), suggestsImages)))
       break;
     std::optional<Row> row = rows_->next();
     if (!row) break;
@@ -54,7 +58,11 @@ void ListReader::readSample() {
       bytes += sizeof(std::string) + cell.size();
       hasImage = hasImage || std::ranges::any_of(findUrls(cell), namesAnImageFile);
     }
+    // URLs that arrive slowly through a pipe are not kept waiting.
+    const bool isBareUrl =
+        rows_->isPlain() && row->cells.size() == 1 && !mayHaveLabel(row->cells.front());
     readAhead_.push_back(std::move(*row));
+    if (isBareUrl && readAhead_.size() == 1) break;
   }
 }
 
@@ -83,23 +91,24 @@ std::optional<Row> ListReader::nextRow() {
 }
 
 // Unquoted delimiters have split a cell, either the URL's own or one before it.
-std::vector<std::string> ListReader::urlsOfOverfullRow(Row& row) const {
+CellUrls ListReader::urlsOfOverfullRow(Row& row) const {
   const std::size_t last =
       std::min(column_ + row.cells.size() - rows_->width(), row.cells.size() - 1);
-  std::vector<std::string> urls;
+  CellUrls all{{}, rows_->delimiter() != '\t'};
   for (std::size_t at = column_; at <= last; ++at) {
-    std::vector<std::string> found = findUrls(row.cells[at]);
+    auto [found, isCut] = urlsOfCell(row.cells[at], hasLabels_);
+    all.isCut |= isCut;
     const bool mayGoOn = !found.empty() && at < last && rows_->delimiter() != '\t' &&
                          !namesAnImageFile(found.back()) && row.cells[at].ends_with(found.back()) &&
                          !looksLikeUrl(row.cells[at + 1]) && !contains(row.cells[at + 1], " ");
     if (mayGoOn && !rows_->columnNames().empty())
       row.problem = "this row has more cells than the header; quote a URL that holds the delimiter";
-    std::ranges::move(found, std::back_inserter(urls));
+    std::ranges::move(found, std::back_inserter(all.urls));
   }
-  return urls;
+  return all;
 }
 
-std::vector<std::string> ListReader::urlsOf(Row& row) const {
+CellUrls ListReader::urlsOf(Row& row) const {
   const std::vector<std::string>& names = rows_->columnNames();
   while (isTable_ && row.cells.size() > rows_->width() && row.cells.back().empty() &&
          row.cells.size() > column_ + 1 && !findUrls(row.cells[column_]).empty()) {
@@ -107,9 +116,12 @@ std::vector<std::string> ListReader::urlsOf(Row& row) const {
   }
   const std::string_view cell =
       column_ < row.cells.size() ? std::string_view(row.cells[column_]) : "";
-  std::vector<std::string> urls =
-      isTable_ && row.cells.size() > rows_->width() ? urlsOfOverfullRow(row) : findUrls(cell);
-  if (!urls.empty()) return urls;
+  CellUrls found = isTable_ && row.cells.size() > rows_->width() ? urlsOfOverfullRow(row)
+                                                                 : urlsOfCell(cell, hasLabels_);
+  found.isCut |=
+      isDelimiterGuessed_ && column_ + 1 < row.cells.size() && !row.cells[column_ + 1].empty();
+  if (!found.urls.empty()) return found;
+  found.isCut = false;
 
   // With no header, a line may be laid out in any way. In JSON, a string may stand among objects.
   const bool isLoose =
@@ -117,23 +129,25 @@ std::vector<std::string> ListReader::urlsOf(Row& row) const {
   for (std::size_t at = 0; at < row.cells.size(); ++at) {
     const bool isBareString = !isTable_ && at < names.size() && names[at].empty();
     if (!isLoose && !isBareString) continue;
-    for (std::string& url : findUrls(row.cells[at])) {
-      if (isBareString || row.cells.size() < rows_->width() || namesAnImageFile(url))
-        urls.push_back(std::move(url));
+    auto [urls, isCut] = urlsOfCell(row.cells[at], hasLabels_);
+    for (std::string& url : urls) {
+      if (!isBareString && row.cells.size() >= rows_->width() && !namesAnImageFile(url)) continue;
+      found.urls.push_back(std::move(url));
+      found.isCut |= isCut;
     }
   }
-  if (urls.empty() && isFailedUrl(cell)) urls.emplace_back(cell);
-  return urls;
+  if (found.urls.empty() && isFailedUrl(cell)) found.urls.emplace_back(cell);
+  return found;
 }
 
 void ListReader::addItemsOf(Row row) {
   ++rowCount_;
-  std::vector<std::string> urls = row.problem.empty() ? urlsOf(row) : std::vector<std::string>();
+  auto [urls, isCut] = row.problem.empty() ? urlsOf(row) : CellUrls();
   if (urls.empty()) urls.emplace_back();
   const auto cells = std::make_shared<const std::vector<std::string>>(std::move(row.cells));
   for (std::string& url : urls) {
-    ListItem& item =
-        items_.emplace_back(ListItem{row.line, std::move(url), row.problem, "", cells});
+    ListItem& item = items_.emplace_back(
+        ListItem{row.line, std::move(url), row.problem, "", cells, isCut && row.problem.empty()});
     if (contains(item.url, kReplacementCharacter))
       item.problem =
           "the URL has bytes that are not text in the list's encoding; save the list as UTF-8";

@@ -4,6 +4,7 @@
 #include <memory>
 #include <optional>
 
+#include "demo/list/cell_urls.h"
 #include "demo/list/text_stream.h"
 
 namespace triptych::list {
@@ -15,6 +16,7 @@ struct ListItem {
   std::string problem{};  ///< Why the row is bad, if it is.
   std::string hint{};     ///< The likely cause, should the URL fail.
   std::shared_ptr<const std::vector<std::string>> cells{};
+  bool isCut = false;  ///< Where the URL ends was a guess.
 
   bool isSkipped() const { return url.empty() && problem.empty(); }
 };
@@ -46,12 +48,14 @@ class ListReader {
   void readSample();
   std::optional<Row> nextRow();
   void addItemsOf(Row row);
-  std::vector<std::string> urlsOf(Row& row) const;
-  std::vector<std::string> urlsOfOverfullRow(Row& row) const;
+  CellUrls urlsOf(Row& row) const;
+  CellUrls urlsOfOverfullRow(Row& row) const;
 
   TextStream text_;
   std::unique_ptr<RowReader> rows_;
   bool isTable_ = false;
+  bool hasLabels_ = false;
+  bool isDelimiterGuessed_ = false;
   std::deque<Row> readAhead_;
   std::size_t sampleWidth_ = 1, column_ = 0, rowCount_ = 0;
   std::deque<ListItem> items_;

@@ -49,6 +49,26 @@ bool looksLikeUrl(std::string_view cell) {
   return dot != std::string::npos && dot > 0 && slash - dot > 2 && start[dot + 1] >= 'a';
 }
 
+bool startsWithHost(std::string_view cell) {
+  const std::string start = lowerCase(cell.substr(0, 256));
+  if (start.starts_with("http:") || start.starts_with("https:")) return true;
+  std::string_view host = std::string_view(start).substr(0, start.find_first_of("/\\?#"));
+  if (host.find_first_of(" ,;|\"'(<=") != std::string_view::npos) return false;
+  // A name by itself is more likely a file's, a field's or an address for mail.
+  if (host.size() == start.size() && !contains(host, ":")) return false;
+  host.remove_prefix(host.rfind('@') + 1);
+  if (host.starts_with('[')) return contains(host, ":") && contains(host, "]");
+  if (const std::size_t colon = host.find(':'); colon != std::string_view::npos) {
+    if (host.find_first_not_of("0123456789", colon + 1) != std::string_view::npos) return false;
+    host = host.substr(0, colon);
+  }
+  const auto dots = std::ranges::count(host, '.');
+  if (host.find_first_not_of("0123456789.") == std::string_view::npos) return dots == 3;
+  const std::string_view last = host.substr(host.rfind('.') + 1);
+  return host == "localhost" ||
+         (dots > 0 && last.size() > 1 && static_cast<unsigned char>(last.front()) >= 'a');
+}
+
 bool namesAnImageFile(std::string_view url) {
   if (url.starts_with("data:image/")) return true;
   url = url.substr(0, url.find_first_of("?#"));

@@ -19,6 +19,10 @@ std::string_view trimmed(std::string_view text);
 bool isComment(std::string_view line);
 
 bool looksLikeUrl(std::string_view cell);
+
+/// The rarer beginnings of a URL, such as "10.0.0.7:8080/", "bücher.de?" and "http:/". Prose has
+/// them too, so they count only where a URL is expected.
+bool startsWithHost(std::string_view cell);
 /// Whether a URL's path ends in an image format's extension.
 bool namesAnImageFile(std::string_view url);
 

@@ -18,9 +18,16 @@ bool isUrlCell(const std::string& cell) { return !findUrls(cell).empty(); }
 bool holdsUrl(const Record& record) {
   return std::ranges::any_of(record.row.cells, [&](const std::string& cell) {
     return looksLikeUrl(cell) ||
-           (record.row.cells.size() > 1 ? isUrlCell(cell)
-                                        : std::ranges::any_of(findUrls(cell), namesAnImageFile));
+           (record.row.cells.size() > 1
+                ? isUrlCell(cell)
+                : startsWithHost(cell) || std::ranges::any_of(findUrls(cell), namesAnImageFile));
   });
+}
+
+/// Such as "w_300", as resizing services spell them.
+bool isSizeOption(std::string_view cell) {
+  return (cell.starts_with("w_") || cell.starts_with("h_")) && cell.size() > 2 &&
+         cell.find_first_not_of("0123456789", 2) == std::string_view::npos;
 }
 
 std::ptrdiff_t filledCells(const Record& record) {
@@ -86,7 +93,8 @@ struct Reading {
       if (!looksLikeUrl(cells[0]) || cells[1].empty()) return true;
       if (underOneName) return false;
       const bool parameterFollows =
-          cells[1].find('=') != std::string::npos && !looksLikeUrl(cells[1]);
+          (contains(cells[1], "=") || (!namedAsTable && isSizeOption(cells[1]))) &&
+          !looksLikeUrl(cells[1]);
       if (namesAnImageFile(cells[0]))
         return !parameterFollows && (namedAsTable || cells[0].find('?') == std::string::npos);
       return namedAsTable && regularRows == dataRows && !namesAnImageFile(cells.back());
@@ -103,7 +111,10 @@ struct Reading {
   }
 
   std::size_t evidence() const {
-    return 2 * regularRows + (leadingRows < records.size() ? 1000 : 0) + (header() ? 3 : 0);
+    const bool hasUrls = leadingRows < records.size();
+    const bool hasBareUrl =
+        hasUrls && std::ranges::any_of(records[leadingRows].row.cells, looksLikeUrl);
+    return 4 * regularRows + (hasUrls ? 2000 : 0) + (header() ? 6 : 0) + (hasBareUrl ? 1 : 0);
   }
 
   TableShape shape;

@@ -143,6 +143,9 @@ std::string suspicionAbout(std::string_view url) {
   if (contains(url, "Ã") || contains(url, "â€"))
     return "the URL looks like UTF-8 that was once read as Windows-1252";
   if (contains(url, "%2520")) return "the URL looks percent-encoded twice";
+  if (const std::vector<std::string> found = findUrls(url);
+      found.size() == 1 && found.front() != url)
+    return "all of it was taken for the URL; put any other text in a column of its own";
   return "";
 }
 

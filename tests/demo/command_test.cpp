@@ -55,6 +55,18 @@ TEST_F(CommandTest, OnlyAnArgumentCanNameAFile) {
   EXPECT_EQ(rows.at(2)["error"]["kind"], "invalid_url");
 }
 
+TEST_F(CommandTest, AUrlThatIsCutOutOfALineIsPointedOut) {
+  std::string labelled;
+  for (int line = 0; line < 5; ++line) labelled += url + " a cat\n";
+  const Finished cut = triptych({"fetch", "-q", "-i", "-"}, {labelled});
+  EXPECT_EQ(cut.status, 0);
+  EXPECT_THAT(cut.err, HasSubstr("line 1: the URL was cut out of a longer text: " + url));
+  EXPECT_THAT(cut.err, HasSubstr("5 URLs were cut"));
+  const Finished whole = triptych({"fetch", "-q", "-i", "-"}, {url + " a cat\n"});
+  EXPECT_EQ(server.lastTarget(), "/red.png%20a%20cat");
+  EXPECT_THAT(whole.err, HasSubstr("all of it was taken for the URL"));
+}
+
 TEST_F(CommandTest, AnEmptyListIsPointedOut) {
   EXPECT_THAT(triptych({"fetch", "-q", "-i", "-"}, {"id,url\n"}).err, HasSubstr("no URLs"));
 }

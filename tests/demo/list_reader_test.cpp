@@ -14,16 +14,18 @@ namespace {
 
 using Lines = std::vector<std::string>;
 
+list::ByteSource inBlocks(std::string_view bytes, std::size_t blockSize) {
+  return [bytes, blockSize](std::span<char> buffer) mutable {
+    const std::size_t count = bytes.copy(buffer.data(), std::min(blockSize, buffer.size()));
+    bytes.remove_prefix(count);
+    return count;
+  };
+}
+
 /// URLs, "<line>: <problem>" for bad rows, and "<line>: skipped".
 Lines readInBlocks(std::string_view bytes, const list::ListOptions& options,
                    std::size_t blockSize) {
-  list::ListReader reader(
-      [&](std::span<char> buffer) {
-        const std::size_t count = bytes.copy(buffer.data(), std::min(blockSize, buffer.size()));
-        bytes.remove_prefix(count);
-        return count;
-      },
-      options);
+  list::ListReader reader(inBlocks(bytes, blockSize), options);
   Lines lines;
   while (const auto item = reader.next()) {
     const std::string problem = item->isSkipped() ? "skipped" : item->problem;
@@ -36,6 +38,15 @@ Lines readList(std::string_view bytes, const list::ListOptions& options = {}) {
   Lines whole = readInBlocks(bytes, options, 65536);
   EXPECT_EQ(readInBlocks(bytes, options, 1), whole) << "when it arrives a byte at a time";
   return whole;
+}
+
+Lines cutUrlsOf(std::string_view bytes, const list::ListOptions& options = {}) {
+  list::ListReader reader(inBlocks(bytes, 65536), options);
+  Lines urls;
+  while (const auto item = reader.next()) {
+    if (item->isCut) urls.push_back(item->url);
+  }
+  return urls;
 }
 
 std::string refusalOf(std::string_view bytes, const list::ListOptions& options = {}) {
@@ -151,6 +162,46 @@ TEST(ListReader, DelimitersInsideUrlsAreNotTakenForColumns) {
     EXPECT_EQ(readList(text), urls);
     EXPECT_EQ(readList("url\n" + text, {"list.csv"}), urls);
   }
+}
+
+TEST(ListReader, ALineOrCellThatIsOneUrlIsTakenWhole) {
+  for (const char* host :
+       {"http://h", "example.com", "//h", "10.0.0.7:81", "bücher.de", "http:/h"}) {
+    for (const char* path :
+         {"/photos/My Photo 2", "/a.jpg,w_300,h_200", "/a.jpg|imageView2", "/Jo Example?size=64",
+          "/Report 2024, final.png", "/a.png?q=a b|1", "/a.jpg;x", "/a.jpg copy", "/a,", "/a|",
+          "?id=3 b", "/r?u=http://other/b.jpg"}) {
+      const std::string url = concat(host, path);
+      const Lines urls{kBothUrls[0], url, kBothUrls[1]};
+      for (const auto& [form, name] : {std::pair("A\n@\nB\n", "a.txt"),
+                                       {"url\nA\n@\nB\n", "a.csv"},
+                                       {"id,url\n1,A\n2,\"@\"\n3,B\n", "a.csv"},
+                                       {"A\tx\n@\ty\nB\tz\n", "a.tsv"},
+                                       {R"(["A", "@", "B"])", "a.json"},
+                                       {R"({"id": 1, "images": ["A", "@", "B"]})", "a.json"}}) {
+        std::string text = withUrls(form);
+        text.replace(text.find('@'), 1, url);
+        EXPECT_EQ(readList(text, {name}), urls) << text;
+        EXPECT_THAT(cutUrlsOf(text, {name}), IsEmpty()) << text;
+      }
+      EXPECT_THAT(readList(concat(url, '\n', kBothUrls[0])), ElementsAre(url, kBothUrls[0]));
+    }
+  }
+}
+
+TEST(ListReader, OnlyTheListAsAWholeShowsThatTextFollowsItsUrls) {
+  for (const char* form : {"A cat\nB cat\n", "A | cat\nB | a dog\n", "A|cat\nB|dog\n",
+                           "A,cat\nB,dog\n", "A B\n", "see A or B\n"}) {
+    EXPECT_EQ(readList(withUrls(form)), kBothUrls) << form;
+    EXPECT_EQ(cutUrlsOf(withUrls(form)), kBothUrls) << form;
+  }
+  for (const char* tail : {"|imageView2", ",w_300,h_200", "?q=a b"}) {
+    const Lines urls{kBothUrls[0] + tail, kBothUrls[1] + tail};
+    EXPECT_EQ(readList(concat(urls[0], '\n', urls[1])), urls);
+  }
+  EXPECT_THAT(readList(withUrls("A cat\n")), ElementsAre(withUrls("A cat")));
+  EXPECT_THAT(cutUrlsOf(withUrls("A\nB\tdog\n")), ElementsAre(kBothUrls[1]));
+  EXPECT_THAT(cutUrlsOf(withUrls("A,cat\nB,dog\n"), {"a.csv"}), IsEmpty());
 }
 
 TEST(ListReader, ABadRowIsReportedByLineAndTheRestGoOn) {

@@ -13,6 +13,7 @@ triptych_add_library(triptych
   cache/cache_directory.cpp
   cache/disk_entry.cpp
   cache/entry_reader.cpp
+  cache/generations.cpp
   cache/http_store.cpp
   cache/image_plan.cpp
   cache/memories.cpp
@@ -33,6 +34,7 @@ triptych_add_library(triptych
   http/header_fields.cpp
   http/http_date.cpp
   http/ip_address.cpp
+  http/refusal_history.cpp
   http/response_head.cpp
   http/response_record.cpp
   http/resumption.cpp
@@ -61,6 +63,7 @@ triptych_add_library(triptych
   pipeline/rate_limits.cpp
   pipeline/response_reader.cpp
   pipeline/source_job.cpp
+  pipeline/tiers.cpp
   pipeline/workshop.cpp
   runtime/event_loop.cpp
   runtime/exit_hook.cpp
@@ -69,7 +72,9 @@ triptych_add_library(triptych
   runtime/work_queue.cpp
   storage/disk_writer.cpp
   storage/entry_catalog.cpp
+  storage/entry_remover.cpp
   storage/pending_writes.cpp
+  storage/removal.cpp
   storage/shared_limit.cpp
   storage/spool.cpp
   storage/storage.cpp

@@ -10,6 +10,9 @@ namespace triptych::detail {
 
 enum class SourceKind { Url, DataUrl, File, Bytes };
 
+/// Starts the value that stands for a token in `RequestSpec::headers`.
+inline constexpr std::string_view kAccountFollows = "account ";
+
 struct TokenSpec {
   std::string headerName;
   TokenSource source;
@@ -18,6 +21,9 @@ struct TokenSpec {
 /// A `Request`'s contents, as the caller gave them.
 struct RequestSpec {
   static const RequestSpec& of(const Request& request) { return *request.spec_; }
+
+  /// Empty if there is no token.
+  std::string_view tokenHeader() const { return token ? token->headerName : std::string_view(); }
 
   SourceKind kind = SourceKind::Url;  ///< Never `DataUrl`: the text has not been parsed yet.
   std::string location;               ///< The URL, the path, or a serial number for bytes.

@@ -114,6 +114,7 @@ triptych_add_suite(loader
   loader/old_thumbnails_test.cpp
   loader/partial_images_test.cpp
   loader/promises_test.cpp
+  loader/promises_versions_test.cpp
   loader/rate_limit_test.cpp
   loader/redirect_test.cpp
   loader/request_choices_test.cpp
@@ -122,6 +123,7 @@ triptych_add_suite(loader
   loader/stored_formats_test.cpp
   loader/tiers_test.cpp
   loader/url_test.cpp
+  loader/versions_test.cpp
   loader/waiting_test.cpp
   loader/write_behind_test.cpp
   support/allocation_count.cpp)

@@ -18,16 +18,6 @@ bool hasDisk(const Engine& engine) {
   return !engine.isInherited() && engine.commons().options.diskCacheBytes > 0;
 }
 
-bool evictSource(Engine& engine, const detail::SourceSpec& source) {
-  bool removed = false;
-  for (const Tier tier : detail::kDiskTiers) {
-    removed |=
-        hasDisk(engine) &&
-        engine.storage().discardAndWait(tier, detail::entryName(source.subject)).value_or(false);
-  }
-  return engine.memories().forget(source) || removed;
-}
-
 /// Least recently used first. `url` is empty for one that cannot be read.
 void forEachEntry(Engine& engine, const std::function<void(const DiskEntry&)>& visit) {
   if (!hasDisk(engine)) return;
@@ -55,7 +45,7 @@ std::optional<Image> ImageCache::peek(const Request& request) {
       engine_.isInherited() ? nullptr : engine_.findInMemory(inquiry);
   if (!entry) return std::nullopt;
   const detail::Verdict verdict =
-      judge(entry->provenance->freshness, CachePolicy::Default, engine_.commons().now());
+      judge(inMemory(entry->provenance->freshness), CachePolicy::Default, engine_.commons().now());
   return Image{entry->image, Source::Memory, verdict != detail::Verdict::Use, false,
                entry->provenance->record.finalUrl};
 }
@@ -71,26 +61,18 @@ bool ImageCache::contains(const Request& request) {
 bool ImageCache::evict(const Request& request) {
   const Result<detail::PlanPtr> plan = planFor(engine_, request);
   if (!plan) return false;
-  bool removed = evictSource(engine_, (*plan)->source);
+  bool removed = engine_.tiers().evict((*plan)->source);
   for (const detail::PlanPtr& other : (*plan)->others)
-    removed |= evictSource(engine_, other->source);
+    removed |= engine_.tiers().evict(other->source);
   return removed;
 }
 
 Result<void> ImageCache::clear(Tier tier) {
-  if (engine_.isInherited()) return engine_.ready();
-  if (tier == Tier::Memory) engine_.memories().clear();
-  if (tier == Tier::Memory || !hasDisk(engine_)) return {};
-  const Result<bool> cleared = engine_.storage().discardAndWait(tier, "");
-  return cleared ? Result<void>() : cleared.error();
+  return engine_.isInherited() ? engine_.ready() : engine_.tiers().clear(tier);
 }
 
 Result<void> ImageCache::clear() {
-  Result<void> result;
-  for (const Tier tier : {Tier::Http, Tier::Resized, Tier::Memory}) {
-    if (Result<void> cleared = clear(tier); !cleared) result = cleared;
-  }
-  return result;
+  return engine_.isInherited() ? engine_.ready() : engine_.tiers().clear(std::nullopt);
 }
 
 void ImageCache::trimMemory(std::size_t bytes) {

@@ -68,6 +68,7 @@ class ImagePoller::Impl {
     appendSource(spec.rendition, spec.kind, spec.cachePolicy,
                  keyed ? std::string_view() : spec.location);
     appendField(spec.cacheKey);
+    appendField(spec.tokenHeader());
     for (const auto& [url, width] : spec.sizedUrls) {
       detail::append(key_, ' ', width, 'w');
       if (!keyed) appendField(url);

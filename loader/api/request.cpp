@@ -96,7 +96,7 @@ Request& Request::token(std::string_view account, TokenSource source, std::strin
   if (!source || !detail::mayBeCredential(headerName))
     throw std::invalid_argument("a token needs a source, and a header that is for credentials");
   if (spec_->token) detail::removeHeader(spec_->headers, spec_->token->headerName);
-  header(headerName, "account " + detail::percentEncode(account, "%"));
+  header(headerName, detail::concat(detail::kAccountFollows, detail::percentEncode(account, "%")));
   spec_->token = std::make_shared<detail::TokenSpec>(
       detail::TokenSpec{std::move(headerName), std::move(source)});
   return *this;
@@ -151,7 +151,8 @@ bool Request::hasSameSource(const Request& other) const {
   const auto sourceOf = [](const detail::RequestSpec& spec) {
     return std::tie(spec.kind, spec.location, spec.sizedUrls, spec.headers, spec.cacheKey);
   };
-  return sourceOf(*spec_) == sourceOf(*other.spec_);
+  return sourceOf(*spec_) == sourceOf(*other.spec_) &&
+         spec_->tokenHeader() == other.spec_->tokenHeader();
 }
 
 std::string redactUrl(std::string_view url) { return detail::withoutSecrets(url); }

@@ -47,15 +47,23 @@ std::filesystem::path CacheDirectory::pathOf(Tier tier) {
   return path() / (tier == Tier::Http ? "http" : "resized");
 }
 
+std::filesystem::path CacheDirectory::pathOf(Tier tier, std::string_view entryName, int value) {
+  return pathOf(tier) / concat(entryName, '.', value);
+}
+
 bool CacheDirectory::holdsCache(Tier tier) {
-  if (holdsCache_[tier]) return true;
   try {
-    if (!isUsable() || !folderHoldsCache(*options_.fileSystem, pathOf(tier), appVersionOf(tier)))
-      return false;
+    return holdsCacheOrThrow(tier);
   } catch (const std::system_error&) {
     return false;
   }
-  return holdsCache_[tier] = true;
+}
+
+bool CacheDirectory::holdsCacheOrThrow(Tier tier) {
+  if (!holdsCache_[tier] && isUsable() &&
+      folderHoldsCache(*options_.fileSystem, pathOf(tier), appVersionOf(tier)))
+    holdsCache_[tier] = true;
+  return holdsCache_[tier];
 }
 
 void CacheDirectory::warnOnce(std::string_view failure) {

@@ -32,12 +32,15 @@ class CacheDirectory {
   /// Empty if no directory is usable.
   const std::filesystem::path& path();
   std::filesystem::path pathOf(Tier tier);
+  std::filesystem::path pathOf(Tier tier, std::string_view entryName, int value);
   bool isUsable() { return options_.diskCacheBytes > 0 && !path().empty(); }
   /// Whether other programs keep their images here too.
   bool isShared() const { return options_.cacheDirectory.empty() && options_.appName.empty(); }
 
   /// Whether the tier's folder holds this cache, and not nothing or someone else's.
   bool holdsCache(Tier tier);
+  /// The same, but throws `std::system_error` if the disk will not say.
+  bool holdsCacheOrThrow(Tier tier);
 
   void warnOnce(std::string_view failure);
 

@@ -7,16 +7,18 @@
 namespace triptych::detail {
 
 std::filesystem::path EntryReader::pathOf(const EntryId& id, int value) {
-  return directory_.pathOf(id.tier) / concat(id.name, '.', value);
+  return directory_.pathOf(id.tier, id.name, value);
 }
 
 std::optional<FoundEntry> EntryReader::find(const EntryId& id) {
-  const auto [pending, removed] = storage_.pending().view(id);
+  const PendingWrites::View view = storage_.pending().view(id);
+  const PendingEntryPtr& pending = view.entry;
   if (pending && pending->isWhole())
     return FoundEntry{pending->record, pending->body ? pending->body->size() : 0, pending};
-  if (removed || !directory_.isUsable()) return std::nullopt;
+  if (!directory_.isUsable()) return std::nullopt;
   try {
     std::optional<FoundEntry> found = findOnDisk(id);
+    if (found && view.isRemoved(id, found->record)) return std::nullopt;
     if (found && pending) applyConfirmation(found->record, pending->record);
     return found;
   } catch (const std::system_error& failure) {
@@ -63,7 +65,7 @@ Result<Bytes> EntryReader::readBody(const EntryId& id, const ResponseRecord& rec
                                     std::uint64_t maxBytes) {
   const auto read = [&]() -> Result<Bytes> {
     const std::unique_ptr<File> file =
-        storage_.pending().view(id).removedFromDisk
+        storage_.pending().view(id).isRemoved(id, record)
             ? nullptr
             : options_.fileSystem->open(pathOf(id, kBodyValue), OpenMode::Read);
     if (!file) return Error{ErrorKind::NotCached, "the cached body has gone"};

@@ -27,12 +27,17 @@ Headers withoutTransferHeaders(Headers headers) {
   return headers;
 }
 
-/// The chosen headers in a form that ignores their order and the case of their names.
+/// The chosen headers in a form that ignores their order and the case of their names. Whatever a
+/// header that is sent as it stands may say, it never passes for the account of a token.
 template <class Choice>
-std::string digestOfHeaders(const Headers& headers, Choice chosen) {
+std::string digestOfHeaders(const Headers& headers, std::string_view tokenHeader, Choice chosen) {
   std::vector<std::string> lines;
   for (const auto& [name, value] : headers) {
-    if (chosen(name)) lines.push_back(concat(toLower(name), ':', trim(value), '\n'));
+    if (!chosen(name)) continue;
+    const bool isLiteral = !equalsIgnoringCase(name, tokenHeader);
+    const bool looksLikeAccount = concat(trim(value), ' ').starts_with(kAccountFollows);
+    lines.push_back(
+        concat(toLower(name), isLiteral && looksLikeAccount ? '=' : ':', trim(value), '\n'));
   }
   std::ranges::sort(lines);
   std::string text;
@@ -76,7 +81,8 @@ void appendRenditionKey(std::string& out, const Rendition& rendition, bool withB
   }
 }
 
-Planner::Planner(const LoaderOptions& options) : options_(options) {
+Planner::Planner(const LoaderOptions& options, Generations& generations)
+    : options_(options), generations_(generations) {
   std::string accepted;
   // Entries under `Vary: Accept` are found only while this stays the same. Nor should a server be
   // tempted to send a rarer format, whose library may be missing, in place of a common one.
@@ -130,15 +136,16 @@ Result<void> Planner::describeUrl(const RequestSpec& request, SourceSpec& source
   }
   source.callerHeaders = overlaid(withoutTransferHeaders(options_.http.headers), own);
   source.headers = overlaid(libraryHeaders_, source.callerHeaders);
-  source.negotiation =
-      digestOfHeaders(own, [](std::string_view name) { return !looksSecret(name); });
+  source.negotiation = digestOfHeaders(own, request.tokenHeader(),
+                                       [](std::string_view name) { return !looksSecret(name); });
   source.rules = own.empty() ? plainRules_ : CallerRules::of(source.callerHeaders);
   source.token = request.token;
   source.hasCallersKey = !request.cacheKey.empty();
   source.subject = source.url.storedAs();
   source.name = source.nameOf(source.subject);
   if (!source.hasCallersKey)
-    source.credentialDigest = digestOfHeaders(source.callerHeaders, mayBeCredential);
+    source.credentialDigest =
+        digestOfHeaders(source.callerHeaders, request.tokenHeader(), mayBeCredential);
   return {};
 }
 
@@ -201,12 +208,16 @@ Result<std::shared_ptr<ImagePlan>> Planner::planOne(const RequestSpec& request) 
   }
 
   const bool keyedByUrl = source.kind == SourceKind::Url && request.cacheKey.empty();
-  if (!request.cacheKey.empty()) source.subject = "key " + percentEncode(request.cacheKey, "%");
+  if (!request.cacheKey.empty())
+    source.ownSubject =
+        std::exchange(source.subject, "key " + percentEncode(request.cacheKey, "%"));
   source.key = source.subject;
   if (keyedByUrl && (source.name != source.subject || !source.credentialDigest.empty())) {
     source.key = concat("private ", sha256(concat(source.subject, '\n', source.credentialDigest)));
   }
 
+  source.generation = generations_.current(source.subject);
+  source.latest = generations_.latestOf(source.key);
   plan->policy = policyFor(source.kind, request.cachePolicy);
   plan->rendition = request.rendition;
   appendRenditionKey(plan->renditionKey, request.rendition);

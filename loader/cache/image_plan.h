@@ -3,6 +3,7 @@
 #include <memory>
 #include <string>
 
+#include "loader/cache/generations.h"
 #include "loader/http/cache_control.h"
 #include "loader/http/url.h"
 #include "loader/request_spec.h"
@@ -30,6 +31,11 @@ struct SourceSpec {
   std::string key;  ///< In full, and free of secrets.
   std::string
       negotiation;  ///< The request's own headers that Vary might name. Splits jobs, not entries.
+
+  std::string ownSubject;  ///< What `subject` would be without the caller's key, if there is one.
+  /// As of when the load began. Only loads of one generation share work.
+  std::shared_ptr<const Generation> generation;
+  std::shared_ptr<LatestVersion> latest;
 
   /// `url`, or one that it leads to, free of secrets.
   std::string nameOf(std::string_view urlText) const;
@@ -67,10 +73,15 @@ PlanPtr firstAdequate(const PlanPtr& plan, Visit visit) {
 
 void appendRenditionKey(std::string& out, const Rendition& rendition, bool withBox = true);
 
-/// Thread-safe, and does no I/O. `options` must outlive it.
+/// Whether a load under it wants an answer to a request that is sent after the load began.
+constexpr bool asksAfresh(CachePolicy policy) {
+  return policy == CachePolicy::Reload || policy == CachePolicy::Revalidate;
+}
+
+/// Thread-safe, and does no I/O. Its arguments must outlive it.
 class Planner {
  public:
-  explicit Planner(const LoaderOptions& options);
+  Planner(const LoaderOptions& options, Generations& generations);
 
   Result<PlanPtr> plan(const RequestSpec& request) const;
 
@@ -91,6 +102,7 @@ class Planner {
   Result<void> describeUrl(const RequestSpec& request, SourceSpec& source) const;
 
   const LoaderOptions& options_;
+  Generations& generations_;
   Headers libraryHeaders_;
   Headers plainHeaders_;
   CallerRules plainRules_;

@@ -5,7 +5,7 @@
 namespace triptych::detail {
 namespace {
 
-constexpr std::size_t kMostAbsences = 1024;
+constexpr std::size_t kMostFailures = 1024;
 constexpr std::uint64_t kMostDefaultMemory = std::uint64_t{512} << 20;
 
 std::size_t memoryTierBytes(const LoaderOptions& options) {
@@ -18,28 +18,37 @@ std::size_t bytesOfPartial(const std::string& /*key*/, const Resumable& partial)
   return std::max<std::size_t>(kLeastCharge, partial.body->bytesInMemory());
 }
 
+// Both caches are small.
+template <class Value>
+void removeSubjectFrom(LruCache<std::string, Value>& cache, const std::string& subject) {
+  for (const auto& [key, value] : cache.snapshot()) {
+    if (value.subject == subject) cache.remove(key);
+  }
+}
+
 }  // namespace
 
 Memories::Memories(const LoaderOptions& options)
     : images(memoryTierBytes(options)),
-      absences(kMostAbsences),
+      failures(kMostFailures),
       partialBodies(std::max<std::size_t>(1, options.backlogBytes / 2),
                     {.sizeOf = bytesOfPartial}) {}
 
 void Memories::shelve(const SourceSpec& source, Resumable partial) {
   partial.body = partial.storable ? partial.body->detach() : nullptr;
+  partial.subject = source.subject;
   if (partial.body) partialBodies.put(source.key, std::move(partial));
 }
 
-bool Memories::forget(const SourceSpec& source) {
-  absences.remove(source.key);
-  partialBodies.remove(source.key);
-  return images.removeSubject(source.subject);
+bool Memories::forget(const std::string& subject) {
+  removeSubjectFrom(failures, subject);
+  removeSubjectFrom(partialBodies, subject);
+  return images.removeSubject(subject);
 }
 
 void Memories::clear() {
   images.clear();
-  absences.evictAll();
+  failures.evictAll();
   partialBodies.evictAll();
 }
 

@@ -7,8 +7,10 @@
 
 namespace triptych::detail {
 
-/// A 404 or 410, remembered so that scrolling past it does not ask each time.
-struct KnownAbsence {
+/// A 404, a 410 or a long `Retry-After`, remembered so that scrolling past it does not ask each
+/// time.
+struct KnownFailure {
+  std::string subject;
   Error error;
   TimePoint until;
 };
@@ -18,6 +20,7 @@ struct Resumable {
   PartialBody known;
   std::shared_ptr<Spool> body;
   bool storable = false;
+  std::string subject{};  ///< Once it has been shelved.
 };
 
 /// Everything that a loader remembers without the disk. Thread-safe.
@@ -26,13 +29,13 @@ struct Memories {
 
   /// Keeps the start of a body for a later download, if it may be kept and is in memory.
   void shelve(const SourceSpec& source, Resumable partial);
-  /// Returns whether there was an image to remove.
-  bool forget(const SourceSpec& source);
+  /// For all credentials. Returns whether there was an image to remove.
+  bool forget(const std::string& subject);
   void clear();
 
   MemoryCache images;
   // These two go by `SourceSpec::key`.
-  LruCache<std::string, KnownAbsence> absences;
+  LruCache<std::string, KnownFailure> failures;
   LruCache<std::string, Resumable> partialBodies;
 };
 

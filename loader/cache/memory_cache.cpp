@@ -8,7 +8,7 @@ namespace {
 // For a tiny image, its headers and keys outweigh its pixels.
 std::size_t bytesOfEntry(const std::string& key, const MemoryEntryPtr& entry) {
   constexpr std::size_t kFixedOverhead = 1024;
-  std::size_t bytes = kFixedOverhead + 4 * key.size() + bytesHeldBy(entry->image);
+  std::size_t bytes = kFixedOverhead + 6 * key.size() + bytesHeldBy(entry->image);
   for (const auto& [name, value] : entry->provenance->record.headers)
     bytes += sizeof(Header) + name.size() + value.size();
   return bytes;
@@ -67,8 +67,8 @@ void MemoryCache::put(const std::string& key, MemoryEntry entry) {
   const std::lock_guard lock(mutex_);
   if (subjects_.find(entry.subject) == nullptr) subjects_.put(entry.subject, {});
   auto& renditions = subjects_.find(entry.subject)->all;
-  renditions.push_back(
-      {key, entry.familyKey, entry.provenance, entry.image.original.size, entry.image.bitmap});
+  renditions.push_back({key, entry.sourceKey, entry.familyKey, entry.provenance,
+                        entry.image.original.size, entry.image.bitmap});
   held_.remove(key);
   recent_.put(key, std::make_shared<MemoryEntry>(std::move(entry)));
   renditions.erase(
@@ -96,19 +96,32 @@ MemoryEntryPtr MemoryCache::revive(const std::string& key) {
   return entry;
 }
 
-bool MemoryCache::removeSubject(const std::string& subject, const std::string& keptVersion) {
+template <class Test>
+bool MemoryCache::removeIf(const std::string& subject, Test test) {
   const std::lock_guard lock(mutex_);
   Renditions* renditions = subjects_.find(subject);
   if (renditions == nullptr) return false;
   bool removed = false;
   std::erase_if(renditions->all, [&](const Renditions::Rendition& one) {
-    if (one.provenance->record.version == keptVersion) return false;
+    if (!test(one)) return false;
     removed |= !one.bitmap.expired();
     recent_.remove(one.key);
     held_.remove(one.key);
     return true;
   });
   return removed;
+}
+
+bool MemoryCache::removeSubject(const std::string& subject) {
+  return removeIf(subject, [](const Renditions::Rendition&) { return true; });
+}
+
+void MemoryCache::removeOtherVersions(const SourceSpec& source,
+                                      const std::optional<std::string>& version) {
+  removeIf(source.subject, [&](const Renditions::Rendition& one) {
+    return one.sourceKey == source.key &&
+           isOtherVersion(one.provenance->record, version, source.headers);
+  });
 }
 
 void MemoryCache::trim(std::size_t bytes) {

@@ -15,6 +15,7 @@ namespace triptych::detail {
 
 struct MemoryEntry : CachedImage {
   std::string subject;
+  std::string sourceKey;
   std::string familyKey;
   bool suitsPlainRequests = true;  ///< Its Vary is met by a request with no headers of its own.
 };
@@ -35,9 +36,10 @@ class MemoryCache {
   BitmapPtr findStandIn(const ImagePlan& plan);
   void put(const std::string& key, MemoryEntry entry);
 
-  /// Removes a subject's images, apart from those made from `keptVersion` of it. Returns whether
-  /// there were any.
-  bool removeSubject(const std::string& subject, const std::string& keptVersion = {});
+  /// Returns whether there were any.
+  bool removeSubject(const std::string& subject);
+  /// Removes the images that `isOtherVersion` holds for.
+  void removeOtherVersions(const SourceSpec& source, const std::optional<std::string>& version);
   void clear();
   void trim(std::size_t bytes);
 
@@ -57,6 +59,7 @@ class MemoryCache {
   struct Renditions {
     struct Rendition {
       std::string key;
+      std::string sourceKey;
       std::string familyKey;
       ProvenancePtr provenance;
       Size original;
@@ -67,6 +70,8 @@ class MemoryCache {
     bool expired() const;
   };
 
+  template <class Test>
+  bool removeIf(const std::string& subject, Test test);
   void demote(const std::string& key, const MemoryEntry& entry);
   MemoryEntryPtr revive(const std::string& key);
 

@@ -48,9 +48,10 @@ bool isWorthKeepingResized(const ImagePlan& plan, const DecodedImage& image,
 PendingEntry resizedEntryFor(const ImagePlan& plan, const CachedImage& cached) {
   const ImageInfo& original = cached.image.original;
   ResponseRecord record = cached.provenance->record;
-  // A record of OkHttp's has not been through our sieve.
+  // A record of OkHttp's, or of an earlier release, may hold secrets.
   record.url = percentEncode(plan.source.name);
-  record.headers = storableHeaders(std::move(record.headers), plan.source.headers);
+  record.headers = storableHeaders(std::move(record.headers));
+  record.varied = variedHeaders(record.headers, plan.source.headers);
   record.key = fullKeyOf(plan);
   record.rendering = kRendering;
   record.original = concat(percentEncode(original.format, "%"), ' ', original.size.width, ' ',
@@ -70,7 +71,7 @@ std::optional<CachedImage> ResizedStore::find(
   std::optional<ResponseRecord> original = originals_.peekRecord(plan.source);
   if (original && !matchesVary(*original, plan.source.headers)) original.reset();
   if (original && original->version != found->record.version) {
-    storage_.discard(id.tier, id.name);
+    storage_.remove({id.tier, id.name});
     return std::nullopt;
   }
   // A 304 for any other size has refreshed the original's record, and so this bitmap too.

@@ -10,6 +10,8 @@ namespace {
 using std::chrono::milliseconds;
 using std::chrono::seconds;
 
+constexpr milliseconds kLeastGuessInMemory = seconds(30);
+
 std::optional<seconds> lifetimeBy(const Directives& directives, const Headers& headers,
                                   TimePoint received) {
   if (directives.noCache() || directives.noStore()) return seconds(0);
@@ -32,6 +34,19 @@ milliseconds ageOnArrival(const ResponseRecord& record) {
   return std::max<milliseconds>({seconds(0), apparent, stated + (record.received - record.sent)});
 }
 
+// RFC 9111, section 4.2.2: what has changed lately may soon change again.
+TimePoint guessedExpiry(const ResponseRecord& record, TimePoint generated,
+                        milliseconds defaultLifetime) {
+  // The default runs from now on: a CDN's old copy of an image with no lifetime is not stale.
+  const TimePoint latest = record.received + defaultLifetime;
+  const std::optional<TimePoint> modified =
+      dateHeader(record.headers, "Last-Modified", record.received);
+  if (!modified) return latest;
+  const TimePoint date =
+      dateHeader(record.headers, "Date", record.received).value_or(record.received);
+  return std::min(latest, generated + std::max(milliseconds(0), date - *modified) / 10);
+}
+
 bool isRuledOut(const Freshness& freshness, TimePoint now, const CallerRules& rules) {
   return rules.noCache || (rules.maxAge && now - freshness.generated >= *rules.maxAge) ||
          (rules.minFresh > seconds(0) && now + rules.minFresh > freshness.freshUntil);
@@ -46,12 +61,14 @@ std::optional<seconds> statedLifetime(const Headers& headers, TimePoint received
 Freshness freshnessOf(const ResponseRecord& record, milliseconds defaultLifetime) {
   const Directives directives(record.headers);
   const std::optional<seconds> stated = lifetimeBy(directives, record.headers, record.received);
-  // The default runs from now on: a CDN's old copy of an image with no lifetime is not stale.
   const TimePoint generated = record.received - ageOnArrival(record);
-  const TimePoint bodyFreshUntil = stated ? generated + *stated : record.received + defaultLifetime;
-  const TimePoint freshUntil =
-      record.redirectLifetime ? std::min(bodyFreshUntil, record.received + *record.redirectLifetime)
-                              : bodyFreshUntil;
+  const TimePoint bodyFreshUntil =
+      stated ? generated + *stated : guessedExpiry(record, generated, defaultLifetime);
+  const TimePoint redirectFreshUntil =
+      record.redirectLifetime ? record.received + *record.redirectLifetime : TimePoint::max();
+  const TimePoint freshUntil = std::min(bodyFreshUntil, redirectFreshUntil);
+  const TimePoint leastInMemory = std::min(
+      redirectFreshUntil, record.received + std::min(kLeastGuessInMemory, defaultLifetime));
   return {
       .freshFrom = record.received - (freshUntil - record.received),
       .freshUntil = freshUntil,
@@ -61,7 +78,9 @@ Freshness freshnessOf(const ResponseRecord& record, milliseconds defaultLifetime
       .staleIfError = directives.duration("stale-if-error"),
       .noStore = directives.noStore() || contains(joinedHeader(record.headers, "Vary"), '*'),
       .neverStale = directives.noCache() || directives.has("must-revalidate"),
-      .immutable = directives.has("immutable") && freshUntil == bodyFreshUntil};
+      .immutable = directives.has("immutable") && freshUntil == bodyFreshUntil,
+      .graceInMemory =
+          stated ? milliseconds(0) : std::max(milliseconds(0), leastInMemory - freshUntil)};
 }
 
 Verdict judge(const Freshness& freshness, CachePolicy policy, TimePoint now,

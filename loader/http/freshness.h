@@ -23,9 +23,18 @@ struct Freshness {
   bool noStore = false;
   bool neverStale = false;  ///< `no-cache` or `must-revalidate`.
   bool immutable = false;
+  /// How much longer it lasts in memory, so that a grid does not ask again for each cell.
+  std::chrono::milliseconds graceInMemory{};
 };
 
 Freshness freshnessOf(const ResponseRecord& record, std::chrono::milliseconds defaultLifetime);
+
+/// For judging a copy that is in memory.
+inline Freshness inMemory(Freshness freshness) {
+  freshness.freshFrom -= freshness.graceInMemory;
+  freshness.freshUntil += freshness.graceInMemory;
+  return freshness;
+}
 
 /// The lifetime that these headers state, if any: 0 under `no-cache` and `no-store`.
 std::optional<std::chrono::seconds> statedLifetime(const Headers& headers, TimePoint received);

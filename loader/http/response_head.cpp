@@ -7,6 +7,11 @@
 
 namespace triptych::detail {
 
+bool endsByClosing(const ResponseHead& head) {
+  return head.status != 204 && !head.multiplexed && !findHeader(head.headers, "Content-Length") &&
+         !findHeader(head.headers, "Transfer-Encoding");
+}
+
 std::optional<int> parseStatusLine(std::string_view line) {
   if (!takeUntil(line, ' ').starts_with("HTTP/")) return std::nullopt;
   const std::optional<int> status = parseNumber<int>(trim(line).substr(0, 3));

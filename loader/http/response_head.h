@@ -17,6 +17,9 @@ constexpr bool isRedirect(int status) {
   return (status >= 301 && status <= 303) || status == 307 || status == 308;
 }
 
+/// Whether nothing but the closing of the connection marks the end of its body.
+bool endsByClosing(const ResponseHead& head);
+
 /// The code in a line such as "HTTP/1.1 200 OK".
 std::optional<int> parseStatusLine(std::string_view line);
 

@@ -13,7 +13,9 @@ using std::chrono::milliseconds;
 namespace {
 
 bool mayPass(int status) {
-  return status == 408 || status == 429 || (status >= 502 && status <= 504);
+  // 520 to 524 are how Cloudflare says that the origin behind it did not answer.
+  return status == 408 || status == 429 || status == 500 || (status >= 502 && status <= 504) ||
+         (status >= 520 && status <= 524);
 }
 
 }  // namespace
@@ -31,13 +33,17 @@ bool isRefusal(const ResponseHead& head) {
   return head.status == 429 || (mayPass(head.status) && findHeader(head.headers, "Retry-After"));
 }
 
+milliseconds backoff(int retriesSoFar, double jitter, const HttpOptions& options) {
+  const double growth = std::ldexp(1 - jitter / 2, std::min(retriesSoFar, 7));
+  return std::chrono::duration_cast<milliseconds>(options.retryDelay * growth);
+}
+
 std::optional<milliseconds> retryDelay(const Error& failure, int retriesSoFar, double jitter,
                                        const HttpOptions& options) {
   const bool passing = failure.kind == ErrorKind::Network || failure.kind == ErrorKind::Timeout ||
                        mayPass(failure.httpStatus);
   if (!passing || retriesSoFar >= options.maxRetries) return std::nullopt;
-  const double growth = std::ldexp(1 - jitter / 2, std::min(retriesSoFar, 7));
-  return std::chrono::duration_cast<milliseconds>(options.retryDelay * growth);
+  return backoff(retriesSoFar, jitter, options);
 }
 
 }  // namespace triptych::detail

@@ -7,18 +7,28 @@
 
 namespace triptych::detail {
 
-Headers storableHeaders(Headers response, const Headers& request) {
-  constexpr std::string_view kDropped[] = {
-      "Authentication-Info", "Connection", "Content-Encoding", "Content-Length", "Content-Range",
-      "Keep-Alive", "Proxy-Authenticate", "Proxy-Connection", "TE", "Trailer", "Transfer-Encoding",
-      "Upgrade", "WWW-Authenticate",
-      // These hold URLs, which may be signed.
-      "Content-Location", "Link", "Location"};
-  for (const std::string_view name : kDropped) removeHeader(response, name);
-  std::erase_if(response, [&](const Header& header) {
-    const bool echoed = mayBeCredential(header.name) && findHeader(request, header.name);
-    return echoed || looksSecret(header.name) || startsWithIgnoringCase(header.name, "Triptych-") ||
-           startsWithIgnoringCase(header.name, "OkHttp-");
+namespace {
+
+// Any other may echo the request, secrets and all, in any spelling.
+constexpr std::string_view kStoredHeaders[] = {"Age",           "Cache-Control", "Content-Type",
+                                               "Date",          "ETag",          "Expires",
+                                               "Last-Modified", "Pragma",        "Vary"};
+
+/// As a `Referer` can, in its query, fragment or user information.
+bool mayHoldSecret(std::string_view value) {
+  return value.find_first_of("?#@") != std::string_view::npos;
+}
+
+}  // namespace
+
+Headers storableHeaders(Headers response) {
+  std::erase_if(response, [](const Header& header) {
+    const auto isNamed = [&](std::string_view name) {
+      return equalsIgnoringCase(header.name, name);
+    };
+    const bool namesUrl = contains(header.value, '?') || contains(header.value, "://");
+    return std::ranges::none_of(kStoredHeaders, isNamed) ||
+           (namesUrl && withoutSecrets(header.value) != trim(header.value));
   });
   return response;
 }
@@ -29,7 +39,8 @@ Headers variedHeaders(const Headers& response, const Headers& request) {
   for (const std::string_view name : splitList(names, ',')) {
     if (!findHeader(request, name) || findHeader(varied, name) || looksSecret(name)) continue;
     const std::string value(trim(joinedHeader(request, name)));
-    varied.push_back({std::string(name), mayBeCredential(name) ? sha256(value) : value});
+    varied.push_back(
+        {std::string(name), mayBeCredential(name) || mayHoldSecret(value) ? sha256(value) : value});
   }
   return varied;
 }
@@ -41,6 +52,7 @@ bool matchesVary(const ResponseRecord& record, const Headers& request) {
     const auto valueIn = [name](const Headers& headers) {
       std::string value = joinedHeader(headers, name);
       // An upgrade of the library must not lose what it stored.
+      if (mayHoldSecret(value)) value = sha256(value);
       if (equalsIgnoringCase(name, "User-Agent") && value.starts_with(kOwnAgent) &&
           value.find_first_not_of("0123456789.", kOwnAgent.size()) == std::string::npos)
         value = kOwnAgent;
@@ -50,6 +62,11 @@ bool matchesVary(const ResponseRecord& record, const Headers& request) {
     };
     return valueIn(record.varied) == valueIn(ours);
   });
+}
+
+bool isOtherVersion(const ResponseRecord& record, const std::optional<std::string>& version,
+                    const Headers& request) {
+  return !version || (record.version != *version && matchesVary(record, request));
 }
 
 Headers conditionalHeaders(const Headers& stored) {

@@ -8,13 +8,18 @@ namespace triptych::detail {
 /// The default `User-Agent`, less the version.
 inline constexpr std::string_view kOwnAgent = "Triptych/";
 
-/// A response's headers less cookies, other credentials, and those about its transfer.
-Headers storableHeaders(Headers response, const Headers& request);
+/// Those of a response's headers that a cache goes by, less any that holds a URL with a secret.
+Headers storableHeaders(Headers response);
 
 /// What to keep of the request so that `matchesVary` can tell. A value that may be a credential is
 /// kept as a digest; one that surely is, is left out, since the key stands for it.
 Headers variedHeaders(const Headers& response, const Headers& request);
 bool matchesVary(const ResponseRecord& record, const Headers& request);
+
+/// Whether the record is out of date, now that `request` has been answered with `version`, or with
+/// nothing that may be kept. Another variant is not another version.
+bool isOtherVersion(const ResponseRecord& record, const std::optional<std::string>& version,
+                    const Headers& request);
 
 /// Empty if the response has no validator.
 Headers conditionalHeaders(const Headers& stored);

@@ -11,20 +11,30 @@ constexpr double kCutTo = 0.85;
 // In requests a second.
 constexpr double kLeastRate = 0.5;
 constexpr double kLeastFirstRate = 4;
+constexpr double kLowRate = 10;  // Below it, waiting for several refusals would take seconds.
 constexpr double kAsGoodAsUnlimited = 2000;
 // The rate that was refused is tried again after this long, and at least this many requests.
 constexpr double kSecondsToRegain = 4;
 constexpr double kRequestsToRegain = 20;
+constexpr std::chrono::minutes kLapse(1);
+constexpr int kMostDoublingsForRetries = 3;
+// Fewer, at a rate that it has taken before, are a server's bad luck, which going slowly would not
+// mend.
+constexpr int kRefusalsOfALimit = 3;
 
 }  // namespace
 
 Throttle::Span Throttle::gap() const {
   const double ceiling = options_.maxRequestsPerSecond;
   return std::chrono::duration<double>(
-      std::max(rate_ ? 1 / *rate_ : 0, ceiling > 0 ? std::min(1 / ceiling, 1e7) : 0));
+      std::max(limit_ ? 1 / limit_->rate : 0, ceiling > 0 ? std::min(1 / ceiling, 1e7) : 0));
 }
 
-std::chrono::milliseconds Throttle::timeToTurn(TimePoint now) const {
+std::chrono::milliseconds Throttle::timeToTurn(TimePoint now) {
+  if (limit_ && now >= limit_->lapsesAt) {
+    limit_.reset();
+    history_.forgetRefusals();
+  }
   // A clock that was set back must not make it longer than one gap.
   const Span left = std::clamp<Span>(lastTurn_ + gap() - now, Span(0), gap());
   return std::chrono::ceil<std::chrono::milliseconds>(left);
@@ -49,43 +59,81 @@ double Throttle::acceptedInLastSecond(TimePoint now) {
   return inThisSecond_ + inSecondBefore_ * (1 - Span(now - secondStart_) / kSecond);
 }
 
-void Throttle::noteAccepted(std::uint64_t request, TimePoint now) {
-  acceptedInLastSecond(now);
-  ++inThisSecond_;
-  ++accepted_;
-  if (!rate_ || request <= sentBeforeCut_) return;
-  pausesInARow_ = 0;
-  ++acceptedSinceCut_;
-  if (refusedRate_) {
-    const double span = std::max(kRequestsToRegain, kSecondsToRegain * *refusedRate_);
-    const double progress = static_cast<double>(acceptedSinceCut_) / span;
-    rate_ = *refusedRate_ * (1 + (1 - kCutTo) * std::pow(progress - 1, 3));
+void Throttle::cutRate(TimePoint now) {
+  if (!limit_) {
+    limit_ = {std::max(kLeastFirstRate, kCutTo * acceptedInLastSecond(now))};
   } else {
-    *rate_ += 1;
+    const double refused =
+        std::clamp(acceptedInLastSecond(now) + 1, limit_->rate / 2, limit_->rate);
+    limit_->refusedRate = std::max(kLeastRate / kCutTo, refused);
+    limit_->rate = kCutTo * *limit_->refusedRate;
   }
-  if (*rate_ >= kAsGoodAsUnlimited) rate_ = refusedRate_ = std::nullopt;
+  limit_->sentBeforeCut = sent_;
+  limit_->acceptedSinceCut = 0;
+  limit_->lapsesAt = now + kLapse;
 }
 
-std::chrono::milliseconds Throttle::noteRefused(std::uint64_t request, TimePoint now) {
-  if (request <= sentBeforeCut_) return {};  // It was already on its way.
-  sentBeforeCut_ = sent_;
-  const bool hasAcceptedSome = std::exchange(acceptedSinceCut_, 0) > 0;
-  if (!rate_) {
-    rate_ = std::max(kLeastFirstRate, kCutTo * acceptedInLastSecond(now));
-  } else if (hasAcceptedSome) {
-    const double refused = std::clamp(acceptedInLastSecond(now) + 1, *rate_ / 2, *rate_);
-    refusedRate_ = std::max(kLeastRate / kCutTo, refused);
-    rate_ = kCutTo * *refusedRate_;
-    return {};
+void Throttle::raiseRate() {
+  Limit& limit = *limit_;
+
+  ++limit.acceptedSinceCut;
+  if (limit.refusedRate) {
+    const double span = std::max(kRequestsToRegain, kSecondsToRegain * *limit.refusedRate);
+    const double progress = static_cast<double>(limit.acceptedSinceCut) / span;
+    limit.rate = *limit.refusedRate * (1 + (1 - kCutTo) * std::pow(progress - 1, 3));
+  } else {
+    limit.rate += 1;
   }
-  const auto first = std::clamp<std::chrono::milliseconds>(
-      options_.retryDelay, std::chrono::milliseconds(1), std::chrono::hours(1));
-  return first * (1 << std::min(pausesInARow_++, 20));
+  if (limit.rate >= kAsGoodAsUnlimited) limit_.reset();
+}
+
+bool Throttle::noteAccepted(Attempt attempt, TimePoint now) {
+  acceptedInLastSecond(now);
+  ++inThisSecond_;
+  const bool wasTakingNothing = history_.isTakingNothing();
+  const std::uint64_t sentBeforeCut = limit_ ? limit_->sentBeforeCut : 0;
+  const int refusals = history_.noteAccepted(attempt, sentBeforeCut);
+  const bool oneIsEnough =
+      limit_ &&
+      (limit_->rate < kLowRate || (limit_->refusedRate && limit_->rate >= *limit_->refusedRate));
+  if (refusals >= (oneIsEnough ? 1 : kRefusalsOfALimit)) {
+    cutRate(now);
+  } else if (limit_ && attempt.number > sentBeforeCut) {
+    raiseRate();
+  }
+  if (!limit_ || !wasTakingNothing || history_.isTakingNothing()) return false;
+  limit_->pausesInARow = 0;
+  if (attempt.number > limit_->sentBeforePause) return false;
+  if (!limit_->refusedRate) limit_.reset();
+  return true;
+}
+
+std::optional<std::chrono::milliseconds> Throttle::noteRefused(
+    Attempt attempt, std::optional<std::chrono::milliseconds> askedFor, TimePoint now) {
+  using std::chrono::milliseconds;
+  if (!history_.noteRefused(attempt, askedFor > milliseconds(0))) return std::nullopt;
+  milliseconds pause(0);
+  if (!limit_) cutRate(now);
+  // Otherwise it was already on its way.
+  if (attempt.number > limit_->sentBeforePause) {
+    limit_->sentBeforePause = sent_;
+    const auto first =
+        std::clamp<milliseconds>(options_.retryDelay, milliseconds(1), std::chrono::hours(1));
+    // A URL that is refused once more may be one that always is, so only new ones lead to long
+    // pauses.
+    const int mostDoublings = attempt.firstRefused ? kMostDoublingsForRetries : 20;
+    pause = first * (1 << std::min(limit_->pausesInARow, mostDoublings));
+    if (limit_->pausesInARow < mostDoublings) ++limit_->pausesInARow;
+  }
+  if (askedFor > milliseconds(0)) pause = *askedFor;
+  limit_->lapsesAt =
+      std::max(limit_->lapsesAt, now + std::min(pause, options_.maxRetryAfter) + kLapse);
+  return pause;
 }
 
 bool Throttle::isIdle(TimePoint now) const {
-  const Span memory = rate_ ? std::chrono::minutes(2) : std::chrono::seconds(2);
-  return now > std::max<Instant>(lastTurn_ + gap(), secondStart_) + memory;
+  return (!limit_ || now >= limit_->lapsesAt) &&
+         now > std::max<Instant>(lastTurn_ + gap(), secondStart_) + std::chrono::seconds(2);
 }
 
 }  // namespace triptych::detail

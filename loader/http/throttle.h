@@ -4,28 +4,34 @@
 #include <cstdint>
 #include <optional>
 
+#include "loader/http/refusal_history.h"
 #include "triptych/loader_options.h"
 
 namespace triptych::detail {
 
 /// How fast one origin may be asked. It is told the time, and does no waiting itself.
 ///
-/// As TCP does with a link, it cuts the rate to a little under what the origin was accepting,
-/// lingers about the rate that was refused, and then speeds up until there is no limit left.
+/// Once it is the origin that refuses, it does as TCP does with a link: it cuts the rate to a
+/// little under what was being accepted, lingers about the rate that was refused, and then speeds
+/// up. After a minute with no such refusal there is no limit left.
 class Throttle {
  public:
   /// `options` must outlive it.
   explicit Throttle(const HttpOptions& options) : options_(options) {}
 
   /// How long the next request has to wait for its turn.
-  std::chrono::milliseconds timeToTurn(TimePoint now) const;
+  std::chrono::milliseconds timeToTurn(TimePoint now);
+
   /// Returns the request's number.
   std::uint64_t noteSent(TimePoint now);
-  void noteAccepted(std::uint64_t request, TimePoint now);
-  /// Returns how long nothing at all is to be sent, unless the origin has said so itself.
-  std::chrono::milliseconds noteRefused(std::uint64_t request, TimePoint now);
+  /// Returns whether this shows that the origin need not be left alone after all.
+  bool noteAccepted(Attempt attempt, TimePoint now);
+  /// Returns how long nothing at all is to be sent, or nothing if only that URL is refused.
+  std::optional<std::chrono::milliseconds> noteRefused(
+      Attempt attempt, std::optional<std::chrono::milliseconds> askedFor, TimePoint now);
 
-  std::uint64_t acceptedCount() const { return accepted_; }
+  bool hasLimit() const { return limit_.has_value(); }
+  std::uint64_t acceptedCount() const { return history_.acceptedCount(); }
   /// Whether a new throttle would do as well.
   bool isIdle(TimePoint now) const;
 
@@ -33,19 +39,27 @@ class Throttle {
   using Span = std::chrono::duration<double, std::milli>;
   using Instant = std::chrono::sys_time<Span>;
 
+  /// What is known of an origin that has refused.
+  struct Limit {
+    double rate;                          // Requests a second.
+    std::optional<double> refusedRate{};  // Unknown until it refuses requests that were paced.
+    std::uint64_t sentBeforeCut = 0;
+    std::uint64_t acceptedSinceCut = 0;
+    std::uint64_t sentBeforePause = 0;
+    int pausesInARow = 0;
+    TimePoint lapsesAt{};
+  };
+
   Span gap() const;
   double acceptedInLastSecond(TimePoint now);
+  void cutRate(TimePoint now);
+  void raiseRate();
 
   const HttpOptions& options_;
-  std::optional<double> rate_;         // Requests a second, once it has refused any.
-  std::optional<double> refusedRate_;  // Unknown until it refuses requests that were paced.
+  RefusalHistory history_;
+  std::optional<Limit> limit_;
   Instant lastTurn_{};
-
   std::uint64_t sent_ = 0;
-  std::uint64_t accepted_ = 0;
-  std::uint64_t sentBeforeCut_ = 0;
-  std::uint64_t acceptedSinceCut_ = 0;
-  int pausesInARow_ = 0;
 
   TimePoint secondStart_{};
   double inThisSecond_ = 0;

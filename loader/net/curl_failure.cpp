@@ -62,6 +62,13 @@ Error CurlFailure::toError() const {
   return {kind, std::string(isUsable ? text : curl_easy_strerror(code))};
 }
 
+// The wording of libcurl 8 with OpenSSL 3, OpenSSL 1, GnuTLS and Schannel.
+bool CurlFailure::lacksCloseNotify() const {
+  return code == CURLE_RECV_ERROR &&
+         mentionsAny(text, {"unexpected eof", "ssl_error_syscall, errno 0",
+                            "non-properly terminated", "missing close_notify"});
+}
+
 bool CurlFailure::violatesHttp2() const {
   return (code == CURLE_HTTP2 || code == CURLE_HTTP2_STREAM) &&
          mentionsAny(text, {"protocol_error", "compression_error", "frame_size_error",

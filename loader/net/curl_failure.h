@@ -18,6 +18,9 @@ struct CurlFailure {
   Error toError() const;
   /// Whether the server has certainly broken HTTP/2's rules.
   bool violatesHttp2() const;
+
+  /// Whether the server closed its socket in good order, but without ending TLS first.
+  bool lacksCloseNotify() const;
 };
 
 }  // namespace triptych::detail

@@ -96,6 +96,8 @@ CurlFailure CurlTransfer::failureFor(CURLcode code) const {
 Result<void> CurlTransfer::resultFor(CURLcode code) const {
   if (failure_) return *failure_;
   if (code == CURLE_OK && hasHead_) return {};
+  // As without TLS, it is the decoder that says whether such a body is whole.
+  if (endsByClosing_ && failureFor(code).lacksCloseNotify()) return {};
   if (code == CURLE_OK)
     return Error{ErrorKind::Network, "the connection closed within the headers"};
   if (refusedAnAddress_ && !triedAnAddress_) return blockedAddress(exchange_.url.host);
@@ -153,7 +155,9 @@ bool CurlTransfer::onHeaderLine(std::string_view line) {
   std::optional<ResponseHead> head = headParser_.addLine(line);
   if (!head) return true;
   hasHead_ = true;
+  headCameAt_ = lastActivity_;
   isMultiplexed_ = head->multiplexed;
+  endsByClosing_ = endsByClosing(*head);
   if (connection_) {
     connection_->hasAnswered = true;
     connection_->isMultiplexed = isMultiplexed_;

@@ -38,6 +38,7 @@ class CurlTransfer {
   /// Null until then.
   Connection* connection() const { return connection_.get(); }
   bool hasHead() const { return hasHead_; }
+  Moment headCameAt() const { return headCameAt_; }
   bool isMultiplexed() const { return isMultiplexed_; }
   /// How long its connection was silent before the head came.
   std::chrono::milliseconds waitForHead() const { return waitForHead_; }
@@ -90,12 +91,14 @@ class CurlTransfer {
   std::size_t headerBytes_ = 0;
   const Moment started_ = std::chrono::steady_clock::now();
   Moment lastActivity_ = started_;
+  Moment headCameAt_{};
   std::chrono::milliseconds waitForHead_{};
   std::optional<Error> failure_;
   std::optional<CURLcode> code_;
   bool isConnected_ = false;
   bool hasHead_ = false;
   bool isMultiplexed_ = false;
+  bool endsByClosing_ = false;
   bool paused_ = false;
   bool setupFailed_ = false;
   bool refusedAnAddress_ = false;

@@ -45,6 +45,12 @@ class CurlTransport : public Transport {
     if (Result<void> taken = take(std::move(exchange)); !taken) receiver->onEnd(std::move(taken));
   }
 
+  void wake() override {
+    const std::lock_guard lock(mutex_);
+    if (multi_) curl_multi_wakeup(multi_.get());
+    arrived_.notify_one();
+  }
+
   void settle(SteadyClock::time_point /*deadline*/) override { endThread(); }
   void close() override { endThread(); }
 
@@ -76,12 +82,6 @@ class CurlTransport : public Transport {
     thread_.join();
     lock.lock();
     closing_ = false;
-  }
-
-  void wake() {
-    const std::lock_guard lock(mutex_);
-    if (multi_) curl_multi_wakeup(multi_.get());
-    arrived_.notify_one();
   }
 
   void run() {
@@ -120,18 +120,22 @@ class CurlTransport : public Transport {
   }
 
   Result<void> admit(Exchange exchange) {
-    if (!multi_) return Error{ErrorKind::Io, "libcurl could not start"};
+    if (!multi_)
+      return Error{ErrorKind::Network,
+                   "libcurl could not start: the process may have too many open files"};
     transfers_.add(std::move(exchange));
     return {};
   }
 
   void startMulti() {
     startLibcurl();
-    CURLM* multi = curl_multi_init();
-    curl_multi_setopt(multi, CURLMOPT_MAXCONNECTS, static_cast<long>(options_.maxDownloads));
-    leaveLookupsBehind(multi);
+    CHandle<CURLM, curl_multi_cleanup> multi(curl_multi_init());
+    // With no descriptor to spare, libcurl makes a handle that can never be woken.
+    if (curl_multi_wakeup(multi.get()) != CURLM_OK) return;
+    curl_multi_setopt(multi.get(), CURLMOPT_MAXCONNECTS, static_cast<long>(options_.maxDownloads));
+    leaveLookupsBehind(multi.get());
     const std::lock_guard lock(mutex_);
-    multi_.reset(multi);
+    multi_ = std::move(multi);
   }
 
   const HttpOptions& options_;

@@ -22,6 +22,12 @@ class FetcherTransport : public Transport {
     if (!pool_.post(fetch)) receiver->onEnd(noRoomForThread());
   }
 
+  void wake() override {
+    const std::lock_guard lock(mutex_);
+    ++wakes_;
+    woken_.notify_all();
+  }
+
   void settle(SteadyClock::time_point deadline) override { pool_.waitUntilIdle(deadline); }
   void close() override { pool_.stop(); }
 
@@ -31,7 +37,7 @@ class FetcherTransport : public Transport {
     return fetcher_->fetch({exchange.url.text, exchange.headers}, exchange.stop);
   }
 
-  Result<void> perform(const Exchange& exchange) const {
+  Result<void> perform(const Exchange& exchange) {
     if (exchange.stop.stop_requested()) return exchangeStopped();
     Result<FetchResponse> response = fetch(exchange);
     if (!response) return response.error();
@@ -45,15 +51,28 @@ class FetcherTransport : public Transport {
     for (ByteView rest = response->body; !rest.empty();) {
       const ByteView piece = rest.first(std::min(rest.size(), kBytesHandedOverAtOnce));
       rest = rest.subspan(piece.size());
-      if (!receiver.onData(piece)) return exchangeStopped();
-      for (; !receiver.catchUp(); std::this_thread::sleep_for(kPausePoll)) {
-        if (exchange.stop.stop_requested()) return exchangeStopped();
-      }
+      if (!receiver.onData(piece) || !awaitRoom(exchange)) return exchangeStopped();
     }
     return {};
   }
 
+  /// False if the exchange is stopped first.
+  bool awaitRoom(const Exchange& exchange) {
+    for (std::uint64_t seen = wakes_; !exchange.receiver->catchUp(); seen = wakes_) {
+      const auto next = exchange.receiver->nextCatchUp();
+      const auto isWoken = [&] { return wakes_ != seen; };
+      std::unique_lock lock(mutex_);
+      next ? woken_.wait_until(lock, exchange.stop, *next, isWoken)
+           : woken_.wait(lock, exchange.stop, isWoken);
+      if (exchange.stop.stop_requested()) return false;
+    }
+    return true;
+  }
+
   std::shared_ptr<Fetcher> fetcher_;
+  std::mutex mutex_;
+  std::condition_variable_any woken_;
+  std::atomic<std::uint64_t> wakes_ = 0;
   ThreadPool pool_;
 };
 

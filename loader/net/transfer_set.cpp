@@ -11,6 +11,8 @@ using Protocol = OriginNotes::Protocol;
 
 constexpr std::size_t kOriginsRemembered = 1024;
 constexpr milliseconds kPatienceForScout(1000);
+// A body that nobody wants is read only so that its connection can be used again.
+constexpr milliseconds kPatienceForUnwantedBody(100);
 
 }  // namespace
 
@@ -110,10 +112,16 @@ TransferSet::Ending TransferSet::watch(Active& active, Round& round) {
   if (transfer.isConnected()) stopScouting(active);
   if (transfer.hasHead() && !active.isHttp1Only)
     active.origin->protocol = transfer.isMultiplexed() ? Protocol::Http2 : Protocol::Http1;
-  if (transfer.isPaused()) round.hasPassed(round.now + kPausePoll);
   if (Ending result = transfer.poll()) return onResult(active, std::move(*result), round);
   if (active.exchange.stop.stop_requested()) return exchangeStopped();
-  if (transfer.isPaused()) return std::nullopt;
+  const ResponseReceiver& receiver = *active.exchange.receiver;
+  if (transfer.isPaused()) {
+    round.next = std::min(round.next, receiver.nextCatchUp().value_or(round.next));
+    return std::nullopt;
+  }
+  if (transfer.hasHead() && !receiver.wantsBody() &&
+      round.hasPassed(transfer.headCameAt() + kPatienceForUnwantedBody))
+    return exchangeStopped();
 
   Connection* connection = transfer.connection();
   if (round.hasPassed(transfer.quietSince() + options_.stallTimeout)) {

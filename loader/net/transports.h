@@ -21,6 +21,11 @@ class Transports {
     (found == fetchers_.end() ? http_ : found->second)->start(std::move(exchange));
   }
 
+  void wake() {
+    http_->wake();
+    for (const auto& [scheme, transport] : fetchers_) transport->wake();
+  }
+
   void settle(std::chrono::steady_clock::time_point deadline) {
     http_->settle(deadline);
     for (const auto& [scheme, transport] : fetchers_) transport->settle(deadline);

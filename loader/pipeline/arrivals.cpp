@@ -7,20 +7,21 @@
 namespace triptych::detail {
 namespace {
 
-std::string keyOf(const SourceSpec& source) { return concat(source.negotiation, ' ', source.key); }
+std::string keyOf(const SourceSpec& source) {
+  return concat(source.generation->id, ' ', source.negotiation, ' ', source.key);
+}
 
 }  // namespace
 
 struct Arrivals::Entry {
-  Entry(Arrival given, PendingWrites& pending, const Backlog& backlog)
+  Entry(Arrival given, const Backlog& backlog)
       : arrival(std::move(given)),
         key(keyOf(arrival.plan->source)),
-        evictions(pending, originalNameOf(arrival.plan->source)),
+
         share(backlog.add(arrival.body->size())) {}
 
   const Arrival arrival;
   const std::string key;
-  const PendingWrites::Watch evictions;
   const Backlog::Share share;
   std::weak_ptr<Claim> claim;
   std::optional<Work> check;  ///< While it is unclaimed.
@@ -35,10 +36,12 @@ Arrivals::Arrivals(Pipeline& pipeline)
       undecoded_(pipeline.commons.options.backlogBytes, pipeline.commons.loop) {}
 
 Arrivals::ClaimPtr Arrivals::add(Arrival arrival) {
-  const auto entry =
-      std::make_shared<Entry>(std::move(arrival), pipeline_.storage.pending(), undecoded_);
-  if (const auto older = entries_.find(entry->key); older != entries_.end()) remove(*older->second);
+  const auto entry = std::make_shared<Entry>(std::move(arrival), undecoded_);
   ClaimPtr claimed = claim(entry);
+  if (const auto other = entries_.find(entry->key); other != entries_.end()) {
+    if (other->second->arrival.askedAt > entry->arrival.askedAt) return claimed;
+    remove(*other->second);
+  }
   entries_.emplace(entry->key, entry);
   entry->listed = true;
   return claimed;
@@ -46,14 +49,14 @@ Arrivals::ClaimPtr Arrivals::add(Arrival arrival) {
 
 Arrivals::ClaimPtr Arrivals::find(const SourceSpec& source, CachePolicy policy) {
   const auto found = entries_.empty() ? entries_.end() : entries_.find(keyOf(source));
-  if (found == entries_.end() || found->second->evictions.sawRemoval()) return nullptr;
+  if (found == entries_.end() || !found->second->arrival.isLatest()) return nullptr;
   const Entry& entry = *found->second;
   const Freshness& freshness = entry.arrival.provenance->freshness;
   // While a like request is still at work on it, it is as good as shared with that one.
-  const bool isShared = !entry.check && policy == entry.arrival.policy;
+  const bool isShared = !entry.check && policy == entry.arrival.policy && !asksAfresh(policy);
   const bool isFresh =
       policy != CachePolicy::CacheOnly &&
-      judge(freshness, policy, pipeline_.commons.now(), source.rules) == Verdict::Use;
+      judge(inMemory(freshness), policy, pipeline_.commons.now(), source.rules) == Verdict::Use;
   return isShared || isFresh ? claim(found->second) : nullptr;
 }
 
@@ -66,7 +69,8 @@ Arrivals::ClaimPtr Arrivals::claim(const std::shared_ptr<Entry>& entry) {
 
 void Arrivals::onUnclaimed(const std::shared_ptr<Entry>& entry) noexcept {
   const Arrival& arrival = entry->arrival;
-  const bool isWorthKeeping = entry->listed && pipeline_.commons.options.diskCacheBytes > 0 &&
+  const bool isWorthKeeping = entry->listed && !arrival.plan->source.generation->hasEnded &&
+                              pipeline_.commons.options.diskCacheBytes > 0 &&
                               mayStore(arrival.provenance->freshness, arrival.policy);
   if (!isWorthKeeping || !unlessOutOfMemory([&] { checkInBackground(*entry); })) remove(*entry);
 }
@@ -82,7 +86,7 @@ void Arrivals::checkInBackground(Entry& entry) {
       [this, &entry](const Result<bool>& isImage, StageTimes) {
         const std::shared_ptr<Entry> kept = entries_.at(entry.key);
         remove(entry);
-        if (isImage.value_or(false) && !entry.evictions.sawRemoval()) store(entry);
+        if (isImage.value_or(false)) store(entry);
       });
   ++unclaimed_;
 }
@@ -95,25 +99,15 @@ void Arrivals::stopChecking(Entry& entry) {
 void Arrivals::store(Entry& entry) {
   if (std::exchange(entry.stored, true)) return;
   remove(entry);
-  const auto& [plan, policy, provenance, body, replacedVersion, mayBeCut] = entry.arrival;
-  const SourceSpec& source = plan->source;
-  const std::string& version = provenance->record.version;
-  const bool replaces =
-      replacedVersion.empty() ? policy == CachePolicy::Reload : replacedVersion != version;
+  const auto& [plan, policy, provenance, body, askedAt, wasCached, mayBeCut] = entry.arrival;
   const bool keeps = mayStore(provenance->freshness, policy);
-  const bool hasBecomeNoStore = !keeps && !replacedVersion.empty();
-  if (replaces || hasBecomeNoStore)
-    pipeline_.memories.images.removeSubject(source.subject, keeps ? version : "");
-  if (pipeline_.commons.options.diskCacheBytes == 0) return;
-
-  Storage& storage = pipeline_.storage;
-  if (replaces || hasBecomeNoStore) storage.discard(Tier::Resized, entryName(source.subject));
-  if (hasBecomeNoStore) storage.discard(Tier::Http, entryName(source.subject));
+  const bool hasBecomeNoStore = !keeps && wasCached;
+  pipeline_.tiers.noteAnswer(
+      plan->source, hasBecomeNoStore ? std::nullopt : std::optional(provenance->record.version),
+      askedAt, Tiers::Answer::Body);
   if (!keeps) return;
-  EntryId id{Tier::Http, originalNameOf(source)};
-  pipeline_.store(
-      plan,
-      {.id = std::move(id), .record = provenance->record, .body = body, .replaces = replaces});
+  EntryId id{Tier::Http, originalNameOf(plan->source)};
+  pipeline_.store(plan, {std::move(id), provenance->record, body}, askedAt);
 }
 
 void Arrivals::remove(Entry& entry) {

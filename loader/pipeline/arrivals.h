@@ -13,12 +13,19 @@ struct Pipeline;
 
 /// A body that has wholly arrived, and has yet to be shown to be an image.
 struct Arrival {
+  /// False once a later request has been answered otherwise.
+  bool isLatest() const {
+    const LatestVersion& latest = *plan->source.latest;
+    return !latest.hasNewerAnswerThan(askedAt) || latest.version == provenance->record.version;
+  }
+
   PlanPtr plan;
   CachePolicy policy;
   ProvenancePtr provenance;
   std::shared_ptr<Spool> body;
-  std::string replacedVersion;  ///< The version that was cached, if that is known.
-  bool mayBeCut = false;        ///< Nothing but the closing of the connection marked its end.
+  Sequence askedAt;
+  bool wasCached;         ///< In some version, as far as is known.
+  bool mayBeCut = false;  ///< Nothing but the closing of the connection marked its end.
 };
 
 /// The downloads between their last byte and the decision to store them. One whose loads have all

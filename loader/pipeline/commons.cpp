@@ -55,6 +55,7 @@ LoaderOptions validated(LoaderOptions options) {
 
 }  // namespace
 
-Commons::Commons(LoaderOptions chosen) : options(validated(std::move(chosen))), planner(options) {}
+Commons::Commons(LoaderOptions chosen)
+    : options(validated(std::move(chosen))), planner(options, *generations) {}
 
 }  // namespace triptych::detail

@@ -20,6 +20,7 @@ struct Commons {
   }
 
   const LoaderOptions options;
+  const std::unique_ptr<Generations> generations = std::make_unique<Generations>();
   const Planner planner;
   const std::shared_ptr<Counters> counters = std::make_shared<Counters>();
   const std::shared_ptr<Mailbox> loop = std::make_shared<Mailbox>();

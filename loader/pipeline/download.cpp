@@ -36,13 +36,17 @@ Download::~Download() {
   endRequest();
   if (!partial_) return;
   unlessOutOfMemory(
-      [this] { pipeline_.memories.shelve(terms_.plan->source, std::move(*partial_)); });
+      [this] { pipeline_.tiers.keepPartial(terms_.plan->source, std::move(*partial_)); });
 }
 
 void Download::setDemand(Demand demand) {
+  const bool beginsToBlock =
+      demand.standing.urgency == Urgency::Blocking && demand_.standing.urgency != Urgency::Blocking;
   demand_ = demand;
   if (ticket_) ticket_->setUrgency(demand.standing.urgency);
   if (reader_) reader_->setDemand(demand);
+  // It now has room, whatever the limit.
+  if (beginsToBlock) pipeline_.bodyRoom.requestRetry();
 }
 
 void Download::enqueue() {
@@ -66,7 +70,7 @@ void Download::onSlot(std::uint64_t seniority) {
     return;
   }
   if (!*turn) return queueAs({demand_.standing.urgency, seniority});
-  requestNumber_ = turn->value_or(0);
+  attempt_.number = turn->value_or(0);
   authenticator_.usesToken() && !route_.hasLeftOrigin() ? askForToken() : send();
 }
 
@@ -110,6 +114,7 @@ void Download::send() {
                        partial_->known.negotiation == source.negotiation;
   std::optional<Resumable> partial = resumes ? std::exchange(partial_, {}) : std::nullopt;
   Headers headers = requestHeaders(partial);
+  if (route_.destination().digest.empty()) askedAt_ = nextSequence();
 
   reader_ = std::make_shared<ResponseReader>(
       pipeline_.commons, pipeline_.storage,
@@ -118,8 +123,10 @@ void Download::send() {
       ResponseReader::Handlers{
           [this](const JobUpdate& update) { onUpdate(update); },
           [this](Response response) { onResponse(std::move(response)); },
-          [&pipeline = pipeline_, terms = terms_, destination = route_.destination()](
-              Response response) { salvage(pipeline, terms, destination, std::move(response)); }});
+          [&pipeline = pipeline_, terms = terms_, destination = route_.destination(),
+           askedAt = *askedAt_](Response response) {
+            salvage(pipeline, terms, destination, askedAt, std::move(response));
+          }});
   reader_->setDemand(demand_);
   sentAt_ = SteadyClock::now();
   timer_.emplace(pipeline_.loop, timeLeft_, [this] { watchDeadline(); });
@@ -131,12 +138,24 @@ void Download::send() {
 // It keeps its slot, as a paused transfer does. Room that waited for a slot could wait for ever.
 void Download::sendOnceThereIsRoom(std::uint64_t bytes) {
   const bool blocking = demand_.standing.urgency == Urgency::Blocking;
-  if (room_.growTo(bytes, blocking ? BodyRoom::Claim::Regardless : BodyRoom::Claim::OrOverdraw))
-    return send();
-  timer_.emplace(pipeline_.loop, kPausePoll * 4, [this, bytes] { sendOnceThereIsRoom(bytes); });
+  const bool fits =
+      room_.growTo(bytes, blocking ? BodyRoom::Claim::Regardless : BodyRoom::Claim::OrOverdraw);
+  if (!fits && !roomWaiter_) {
+    roomWaiter_ = pipeline_.roomWaiters.emplace(pipeline_.roomWaiters.end(),
+                                                [this, bytes] { sendOnceThereIsRoom(bytes); });
+  }
+  setWaitingForRoom(!fits);
+  if (fits) send();
+}
+
+void Download::setWaitingForRoom(bool waiting) {
+  waitsForRoom_ = waiting;
+  if (ticket_) ticket_->setIdle(waiting);
+  if (!waiting && roomWaiter_) pipeline_.roomWaiters.erase(*std::exchange(roomWaiter_, {}));
 }
 
 void Download::watchDeadline() {
+  if (waitsForRoom_) return;
   const auto spent = SteadyClock::now() - sentAt_ - reader_->timePaused();
   const milliseconds left = timeLeft_ - std::chrono::floor<milliseconds>(spent);
   if (left > milliseconds(0)) {
@@ -153,11 +172,14 @@ void Download::failAsOverdue() {
 
 void Download::onUpdate(const JobUpdate& update) {
   if (update.multiplexed) return pipeline_.downloads.setUnlimited(origin(), true);
-  handlers_.onUpdate(update);
+  if (!update.waitsForRoom) return handlers_.onUpdate(update);
+  setWaitingForRoom(*update.waitsForRoom);
+  timer_.emplace(pipeline_.loop, milliseconds(0), [this] { watchDeadline(); });
 }
 
 void Download::endRequest() {
   if (reader_) std::exchange(reader_, nullptr)->cancel();
+  setWaitingForRoom(false);
   tokenWork_ = {};
   timer_.reset();
   ticket_.reset();
@@ -176,7 +198,7 @@ void Download::onResponse(Response response) {
   if (status != 0 && !response.head.multiplexed) pipeline_.downloads.setUnlimited(origin(), false);
   endRequest();
   if (status != 0 && !isRefusal(response.head))
-    pipeline_.rateLimits.noteAccepted(origin(), requestNumber_);
+    pipeline_.rateLimits.noteAccepted(origin(), std::exchange(attempt_, {}));
   route_.noteCookies(response.head.headers, response.received);
 
   if (status == 200) partial_.reset();  // One from another URL has proved useless.
@@ -190,7 +212,8 @@ void Download::onResponse(Response response) {
   hasBroken_ |= response.failure.has_value();
   if (response.failure) return triesAgain ? void() : finish(*response.failure);
   if (status == 200 || (status == 304 && conditional_))
-    return finish(received(pipeline_, terms_, route_.destination(), std::move(response)));
+    return finish(
+        received(pipeline_, terms_, route_.destination(), *askedAt_, std::move(response)));
   if (isRedirect(status) && findHeader(response.head.headers, "Location"))
     return followRedirect(response);
   if (status == 401 && !route_.hasLeftOrigin() && authenticator_.canAnswer(response.head.headers))
@@ -200,7 +223,7 @@ void Download::onResponse(Response response) {
 
 void Download::holdForRetry(Resumable partial) {
   if (!partial.body->reserveForWait())
-    return pipeline_.memories.shelve(terms_.plan->source, std::move(partial));
+    return pipeline_.tiers.keepPartial(terms_.plan->source, std::move(partial));
   partial_ = std::move(partial);
 }
 
@@ -242,43 +265,65 @@ void Download::onErrorStatus(const Response& response) {
     const milliseconds lifetime = std::min<milliseconds>(
         options().notFoundLifetime,
         statedLifetime(headers, response.received).value_or(std::chrono::years(1)));
-    pipeline_.memories.absences.put(terms_.plan->source.key,
-                                    {failure, response.received + lifetime});
+    const SourceSpec& source = terms_.plan->source;
+    if (pipeline_.tiers.noteAnswer(source, std::nullopt, *askedAt_, Tiers::Answer::Body))
+      pipeline_.tiers.keepFailure(source, {source.subject, failure, response.received + lifetime});
   }
   if (!waitToRetry(failure)) finish(failure);
 }
 
-// The server is speaking of itself, not of one image, so the origin does the waiting.
+// If the server is speaking of itself, it is the origin that does the waiting.
 void Download::onRefused(const Error& failure, std::optional<milliseconds> askedFor) {
   constexpr int kMostFreeRetries = 4;
+  const SourceSpec& source = terms_.plan->source;
   RateLimits& limits = pipeline_.rateLimits;
-  const milliseconds pause =
-      limits.noteRefused(origin(), requestNumber_, failure.httpStatus, askedFor);
-  // While others get through, a second refusal is bad luck.
+  const std::optional<milliseconds> originsPause =
+      limits.noteRefused(origin(), attempt_, failure.httpStatus, askedFor);
+  // Its next turn is the soonest way to learn whether the rate is too high.
+  const bool isFirst = !attempt_.firstRefused;
+  const bool goesNext = isFirst && limits.hasLimit(origin());
+  if (isFirst) attempt_.firstRefused = attempt_.number;
+  milliseconds pause =
+      goesNext ? milliseconds(0) : backoff(retries_, pipeline_.jitter(), options());
+  if (askedFor > milliseconds(0)) pause = *askedFor;
+  pause = originsPause.value_or(pause);
+  if (askedFor > options().maxRetryAfter) {
+    const TimePoint until = pipeline_.commons.now() + std::min(*askedFor, kLongestClosure);
+    pipeline_.tiers.keepFailure(source, {source.subject, failure, until});
+    return finish(failure);
+  }
+  // While others get through, a second refusal may be bad luck.
   const std::uint64_t accepted = limits.acceptedCount(origin());
   const bool isFree = std::exchange(acceptedAtRefusal_, accepted).value_or(accepted) < accepted &&
                       ++freeRetries_ <= kMostFreeRetries;
   if (!isFree && retries_++ >= options().maxRetries) return finish(failure);
-  if (askedFor > options().maxRetryAfter || pause >= timeLeft_) return finish(failure);
-  logMessage(LogLevel::Info, terms_.plan->source.failure(failure).message,
-             "; slowing down for this host");
+  if (pause >= timeLeft_) return finish(failure);
+  if (!originsPause) return retryAfterWaiting(failure, pause);
+
+  logMessage(LogLevel::Info, source.failure(failure).message, "; slowing down for this host");
   timeLeft_ -= pause;
-  // From the back, so that it is not always the one that finds out whether the origin is ready.
+  // Another finds out whether the origin is ready. After a second refusal, all the others do.
+  const std::optional<std::uint64_t> first =
+      isFirst ? pipeline_.downloads.firstSeniorityIn(origin()) : std::nullopt;
   queuedAt_ = SteadyClock::now();
-  queueAs({demand_.standing.urgency, pipeline_.newestDownload});
+  queueAs({demand_.standing.urgency, first.value_or(pipeline_.newestDownload)});
 }
 
 bool Download::waitToRetry(const Error& failure) {
   const std::optional<milliseconds> delay =
       retryDelay(failure, retries_, pipeline_.jitter(), options());
   if (!delay || *delay >= timeLeft_) return false;
-  logMessage(LogLevel::Info, terms_.plan->source.failure(failure).message, "; retrying in ",
-             delay->count(), " ms");
   ++retries_;
-  timeLeft_ -= *delay;
-  timer_.emplace(pipeline_.loop, pipeline_.commons.options.clock->beginWait(*delay),
-                 [this] { enqueue(); });
+  retryAfterWaiting(failure, *delay);
   return true;
+}
+
+void Download::retryAfterWaiting(const Error& failure, milliseconds delay) {
+  logMessage(LogLevel::Info, terms_.plan->source.failure(failure).message, "; retrying in ",
+             delay.count(), " ms");
+  timeLeft_ -= delay;
+  timer_.emplace(pipeline_.loop, pipeline_.commons.options.clock->beginWait(delay),
+                 [this] { enqueue(); });
 }
 
 void Download::finishWithWhatCame(Response response) {
@@ -287,39 +332,38 @@ void Download::finishWithWhatCame(Response response) {
   response.checksum = response.body->finish();
   response.head.headers =
       overlaid(std::move(response.head.headers), {{"Cache-Control", "no-store"}});
-  finish(received(pipeline_, terms_, route_.destination(), std::move(response)));
+  finish(received(pipeline_, terms_, route_.destination(), *askedAt_, std::move(response)));
 }
 
 Downloaded Download::received(Pipeline& pipeline, const Terms& terms,
-                              const Destination& destination, Response response) {
+                              const Destination& destination, Sequence askedAt, Response response) {
   const SourceSpec& source = terms.plan->source;
-  pipeline.memories.absences.remove(source.key);
-  ResponseRecord record{
-      .url = percentEncode(source.name),
-      .varied = variedHeaders(response.head.headers, source.headers),
-      .status = response.head.status,
-      .headers = storableHeaders(std::move(response.head.headers), source.headers),
-      .sent = response.sent,
-      .received = response.received,
-      .key = source.key,
-      .checksum = response.checksum,
-      .version = response.checksum};
+
+  ResponseRecord record{.url = percentEncode(source.name),
+                        .varied = variedHeaders(response.head.headers, source.headers),
+                        .status = response.head.status,
+                        .headers = storableHeaders(std::move(response.head.headers)),
+                        .sent = response.sent,
+                        .received = response.received,
+                        .key = source.key,
+                        .checksum = response.checksum,
+                        .version = response.checksum};
   noteDestination(record, source, destination);
   if (!response.body) return {std::move(record), nullptr};
   record.headers.push_back({"Content-Length", concat(response.body->size())});
   return {{},
           pipeline.arrivals.add(
               {terms.plan, terms.policy, pipeline.commons.provenanceOf(std::move(record)),
-               std::move(response.body), terms.known ? terms.known->record.version : "",
-               response.mayBeCut})};
+               std::move(response.body), askedAt, terms.known != nullptr, response.mayBeCut})};
 }
 
 // Nobody claims the arrival, so it is checked and stored in the background.
 void Download::salvage(Pipeline& pipeline, const Terms& terms, const Destination& destination,
-                       Response response) {
-  if (response.partial) pipeline.memories.shelve(terms.plan->source, std::move(*response.partial));
+                       Sequence askedAt, Response response) {
+  if (response.partial)
+    pipeline.tiers.keepPartial(terms.plan->source, std::move(*response.partial));
   if (response.body && !response.failure)
-    received(pipeline, terms, destination, std::move(response));
+    received(pipeline, terms, destination, askedAt, std::move(response));
 }
 
 void Download::finish(Result<Downloaded>&& result) {

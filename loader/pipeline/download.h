@@ -40,11 +40,14 @@ class Download {
 
   void setDemand(Demand demand);
 
+  /// When the first URL was last asked. Nothing until then.
+  std::optional<Sequence> askedAt() const { return askedAt_; }
+
  private:
   static Downloaded received(Pipeline& pipeline, const Terms& terms, const Destination& destination,
-                             Response response);
+                             Sequence askedAt, Response response);
   static void salvage(Pipeline& pipeline, const Terms& terms, const Destination& destination,
-                      Response response);
+                      Sequence askedAt, Response response);
 
   const HttpOptions& options() const { return pipeline_.commons.options.http; }
   const std::string& origin() const { return route_.url().origin; }
@@ -55,6 +58,7 @@ class Download {
   void askForToken();
   void send();
   void sendOnceThereIsRoom(std::uint64_t bytes);
+  void setWaitingForRoom(bool waiting);
   Headers requestHeaders(const std::optional<Resumable>& partial);
   void watchDeadline();
   void onUpdate(const JobUpdate& update);
@@ -67,6 +71,7 @@ class Download {
   void onRefused(const Error& failure, std::optional<std::chrono::milliseconds> askedFor);
   /// False if it is not to be tried again.
   bool waitToRetry(const Error& failure);
+  void retryAfterWaiting(const Error& failure, std::chrono::milliseconds delay);
   void finishWithWhatCame(Response response);
   void failAsOverdue();
   void finish(Result<Downloaded>&& result);
@@ -78,14 +83,17 @@ class Download {
 
   Route route_;
   Authenticator authenticator_;
+  std::optional<Sequence> askedAt_;
   bool conditional_ = false;
   bool hasBroken_ = false;
   int retries_ = 0;
   int freeRetries_ = 0;
-  std::uint64_t requestNumber_ = 0;                 // Among those to its origin.
+  Attempt attempt_;
   std::optional<std::uint64_t> acceptedAtRefusal_;  // The origin's count, when it last refused.
   std::optional<Resumable> partial_;
   BodyRoom::Share room_;
+  bool waitsForRoom_ = false;
+  std::optional<std::list<std::function<void()>>::iterator> roomWaiter_;
   std::chrono::milliseconds timeLeft_;
 
   SteadyClock::time_point queuedAt_, sentAt_;

@@ -45,7 +45,8 @@ std::optional<Image> Engine::takeMemoryHit(Inquiry& inquiry) {
         inquiry.plan ? (**inquiry.plan)->policy : inquiry.request.cachePolicy;
     const CallerRules& rules =
         inquiry.plan ? (**inquiry.plan)->source.rules : commons_.planner.plainRules();
-    const Verdict verdict = judge(entry->provenance->freshness, policy, commons_.now(), rules);
+    const Verdict verdict =
+        judge(inMemory(entry->provenance->freshness), policy, commons_.now(), rules);
     // A refresh is the pipeline's business.
     if (verdict == Verdict::AskServer || verdict == Verdict::UseStaleAndRefresh) return;
     hit = Image{entry->image, Source::Memory, verdict != Verdict::Use, false,

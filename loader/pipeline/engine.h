@@ -51,6 +51,7 @@ class Engine : private LoadRouter {
   CacheDirectory& directory() { return directory_; }
   DiskReaders& disk() { return disk_; }
   Storage& storage() { return storage_; }
+  Tiers& tiers() { return tiers_; }
   const std::shared_ptr<Animator>& animator() const { return animator_; }
   const std::shared_ptr<Executor>& executorFor(const RequestSpec& request) const {
     return request.executor ? request.executor : commons_.options.executor;
@@ -92,14 +93,16 @@ class Engine : private LoadRouter {
   const Commons commons_;
   Courier courier_{commons_};
   CacheDirectory directory_{commons_.options};
-  BodyRoom bodyRoom_{commons_.options.backlogBytes, commons_.options.http.maxDownloads};
+  BodyRoom bodyRoom_{commons_.options.backlogBytes, commons_.options.http.maxDownloads,
+                     commons_.loop};
   Storage storage_{directory_, commons_.options, commons_.loop};
   Memories memories_{commons_.options};
+  Tiers tiers_{commons_, memories_, storage_};
   DiskReaders disk_{directory_, storage_, commons_.options};
   Workshop workshop_{commons_, disk_, storage_};
   Transports transports_{commons_.options};
   Pipeline pipeline_{
-      {commons_, memories_, storage_, bodyRoom_, transports_, courier_}, disk_, workshop_};
+      {commons_, memories_, storage_, tiers_, bodyRoom_, transports_, courier_}, disk_, workshop_};
   OrderBook orders_{pipeline_};
   const std::shared_ptr<Animator> animator_ = makeAnimator();
   std::optional<EventLoop::Timer> animatorSweep_;

@@ -2,28 +2,35 @@
 
 #include "codecs/sniff.h"
 #include "loader/http/retry_policy.h"
-#include "loader/pipeline/source_job.h"
 
 namespace triptych::detail {
 namespace {
 
 class ImageJob : public Job<ImageOutcome> {
  public:
-  ImageJob(Pipeline& pipeline, PlanPtr plan, Product product, CachePolicy policy)
-      : pipeline_(pipeline), plan_(std::move(plan)), product_(product), policy_(policy) {}
+  ImageJob(Pipeline& pipeline, PlanPtr plan, Product product, CachePolicy policy,
+           std::optional<SourceOutcome> file)
+      : pipeline_(pipeline),
+        plan_(std::move(plan)),
+        product_(product),
+        policy_(policy),
+        source_(std::move(file)) {}
 
  private:
   using IsUsable = std::function<bool(const Provenance&)>;
-  using OnFound = std::function<void(const std::optional<CachedImage>&)>;
+  using OnFound = std::function<void(const std::optional<CachedImage>&, Sequence foundAt)>;
 
   const LoaderOptions& options() const { return pipeline_.commons.options; }
   bool isLocal() const { return plan_->source.kind != SourceKind::Url; }
   Source diskSource() const { return isLocal() ? Source::Local : Source::Disk; }
 
   void start() override {
-    if (product_ == Product::Bytes || policy_ == CachePolicy::Reload) return askForSource();
-    const TimePoint now = pipeline_.commons.now();
-    if (const MemoryEntryPtr entry = findInMemory()) return consider(*entry, Source::Memory, now);
+    const bool skipsBitmaps = product_ == Product::Bytes || policy_ == CachePolicy::Reload;
+    if (source_)
+      return skipsBitmaps ? decode() : reuseBitmap(source_->supply, [this] { decode(); });
+    if (skipsBitmaps) return askForSource();
+    if (const MemoryEntryPtr entry = findInMemory())
+      return consider(*entry, nextSequence(), Source::Memory, pipeline_.commons.now());
     if (!mayHaveResizedEntry(*plan_, options())) return askForSource();
     // Judged as of when it is read, which may be long from now.
     const auto judgedAt = std::make_shared<TimePoint>();
@@ -33,9 +40,23 @@ class ImageJob : public Job<ImageOutcome> {
           return judge(found.freshness, policy, *judgedAt = commons.now(), rules) !=
                  Verdict::AskServer;
         },
-        [this, judgedAt](const std::optional<CachedImage>& cached) {
-          cached ? consider(*cached, diskSource(), *judgedAt) : askForSource();
+        [this, judgedAt](const std::optional<CachedImage>& cached, Sequence foundAt) {
+          const bool isCurrent =
+              cached && pipeline_.tiers.noteStored(plan_->source,
+                                                   cached->provenance->record.version, foundAt);
+          isCurrent ? consider(*cached, foundAt, diskSource(), *judgedAt) : askForSource();
         });
+  }
+
+  // What a lookup finds is judged when it comes back, so until then nothing can be too old.
+  bool isJoinable() const override {
+    if (!source_) return !subscription_ || subscription_->isJoinable();
+    if (asksAfresh(policy_)) return false;
+    return source_->download ? source_->download->arrival().isLatest() : isLatest(source_->supply);
+  }
+
+  bool isLatest(const Supply& supply) const {
+    return plan_->source.latest->allows(supply.provenance->record.version, supply.foundAt);
   }
 
   void onDemandChanged() override {
@@ -46,26 +67,29 @@ class ImageJob : public Job<ImageOutcome> {
   MemoryEntryPtr findInMemory() { return pipeline_.memories.images.find(*plan_); }
 
   void findOnDisk(IsUsable isUsable, OnFound onFound) {
-    using Found = Result<std::optional<CachedImage>>;
+    using Found = std::pair<Sequence, std::optional<CachedImage>>;
     work_ = pipeline_.lookups.run(
         demand().standing,
         [plan = plan_, isUsable = std::move(isUsable)](DiskReaders& disk, const std::stop_token&)
-            -> Found { return disk.resized.find(*plan, isUsable); },
-        [this, onFound = std::move(onFound)](const Found& found, StageTimes times) {
+            -> Result<Found> { return Found{nextSequence(), disk.resized.find(*plan, isUsable)}; },
+        [this, onFound = std::move(onFound)](const Result<Found>& found, StageTimes times) {
           pipeline_.courier.report(plan_->source, Stage::ResizedLookup, times);
-          const std::optional<CachedImage> cached = found.value_or(std::nullopt);
+          const auto [foundAt, cached] = found.value_or(Found());
           if (cached && cached->image.bitmap)
             pipeline_.commons.counters->bytesReadFromDisk += cached->image.bitmap->byteCount();
-          onFound(cached);
+          onFound(cached, foundAt);
         });
   }
 
   /// Serves the bitmap, or asks about its version. A job that waits holds no pixels.
-  void consider(const CachedImage& cached, Source tier, TimePoint now) {
-    const Verdict verdict = judge(cached.provenance->freshness, policy_, now, plan_->source.rules);
+  void consider(const CachedImage& cached, Sequence foundAt, Source tier, TimePoint now) {
+    const Freshness& freshness = cached.provenance->freshness;
+    const Verdict verdict = judge(tier == Source::Memory ? inMemory(freshness) : freshness, policy_,
+                                  now, plan_->source.rules);
     if (verdict != Verdict::AskServer)
-      return deliver({supplyFromCache(cached.provenance, tier, verdict), cached.image});
+      return deliver({supplyFromCache(cached.provenance, foundAt, tier, verdict), cached.image});
     known_ = cached.provenance;
+    knownAt_ = foundAt;
     askForSource();
   }
 
@@ -85,7 +109,7 @@ class ImageJob : public Job<ImageOutcome> {
       if (!known_ || !mayServeDespite(result.error(), known_->freshness, pipeline_.commons.now(),
                                       plan_->source.rules))
         return fail(result.error());
-      return reuseBitmap(supplyFromCache(known_, Source::Disk, Verdict::UseStale),
+      return reuseBitmap(supplyFromCache(known_, knownAt_, Source::Disk, Verdict::UseStale),
                          [this, cause = result.error()] { fail(cause); });
     }
     source_ = *result;
@@ -93,7 +117,8 @@ class ImageJob : public Job<ImageOutcome> {
     if (!known_ || source_->download || supply.provenance->record.version != known_->record.version)
       return decode();
     if (supply.source == Source::Revalidated && mayHaveResizedEntry(*plan_, options()))
-      pipeline_.storage.store(resizedEntryFor(*plan_, {{}, supply.provenance}));
+      pipeline_.tiers.keepOnDisk(plan_->source, resizedEntryFor(*plan_, {{}, supply.provenance}),
+                                 supply.foundAt);
     reuseBitmap(supply, [this] { decode(); });
   }
 
@@ -110,9 +135,10 @@ class ImageJob : public Job<ImageOutcome> {
     if (const MemoryEntryPtr entry = findInMemory(); entry && isSameVersion(*entry->provenance))
       return serve(entry->image, Source::Memory);
     if (!mayHaveResizedEntry(*plan_, options())) return otherwise();
-    findOnDisk(isSameVersion, [this, serve, otherwise = std::move(otherwise)](
-                                  const std::optional<CachedImage>& cached) {
-      cached && cached->image.bitmap ? serve(cached->image, diskSource()) : otherwise();
+    findOnDisk(isSameVersion, [this, supply, serve, otherwise = std::move(otherwise)](
+                                  const std::optional<CachedImage>& cached, Sequence) {
+      cached && cached->image.bitmap&& isLatest(supply) ? serve(cached->image, diskSource())
+                                                        : otherwise();
     });
   }
 
@@ -135,6 +161,9 @@ class ImageJob : public Job<ImageOutcome> {
 
   void onDecoded(ImageOutcome outcome) {
     outcome.supply = source_->supply;
+    if (outcome.fileHasChanged)
+      pipeline_.tiers.noteAnswer(plan_->source, std::nullopt, nextSequence(),
+                                 Tiers::Answer::Confirmation);
     if (!outcome.image.original.partial) {
       storeBehind(outcome);
     } else if (source_->download) {
@@ -153,7 +182,7 @@ class ImageJob : public Job<ImageOutcome> {
     }
     PendingEntry entry = resizedEntryFor(*plan_, {outcome.image, provenance});
     entry.isNew = !std::holds_alternative<StoredResponse>(*source_->original);
-    pipeline_.store(plan_, std::move(entry));
+    pipeline_.store(plan_, std::move(entry), outcome.supply.foundAt);
   }
 
   void onDecodeFailed(const Error& failure) {
@@ -230,6 +259,7 @@ class ImageJob : public Job<ImageOutcome> {
   const CachePolicy policy_;
 
   ProvenancePtr known_;  // Of a bitmap that a tier had, but that needed confirming.
+  Sequence knownAt_ = 0;
   bool mustDownload_ = false;
   int cutBodies_ = 0;
   std::optional<EventLoop::Timer> retry_;
@@ -244,12 +274,15 @@ class ImageJob : public Job<ImageOutcome> {
 }  // namespace
 
 void joinImageJob(Pipeline& pipeline, const PlanPtr& plan, Product product, CachePolicy policy,
-                  ImageSubscription& subscription) {
+                  const std::optional<SourceOutcome>& file, ImageSubscription& subscription) {
+  const SourceSpec& source = plan->source;
   const std::string key =
-      concat(static_cast<int>(policy), ' ', plan->source.negotiation, ' ',
-             product == Product::Bytes ? "bytes " + plan->source.key : plan->memoryKey);
-  subscription.join(pipeline.imageJobs, key,
-                    [&] { return std::make_shared<ImageJob>(pipeline, plan, product, policy); });
+      concat(static_cast<int>(policy), ' ', source.generation->id, ' ',
+             file ? file->supply.provenance->record.version : source.negotiation, ' ',
+             product == Product::Bytes ? "bytes " + source.key : plan->memoryKey);
+  subscription.join(pipeline.imageJobs, key, [&] {
+    return std::make_shared<ImageJob>(pipeline, plan, product, policy, file);
+  });
 }
 
 }  // namespace triptych::detail

@@ -1,13 +1,14 @@
 #pragma once
 
-#include "loader/pipeline/pipeline.h"
+#include "loader/pipeline/source_job.h"
 
 namespace triptych::detail {
 
 using ImageSubscription = Job<ImageOutcome>::Subscription;
 
 /// Joins the job that makes one rendition of one source, from whichever tier can supply it.
+/// With `file`, it is of that version of a file.
 void joinImageJob(Pipeline& pipeline, const PlanPtr& plan, Product product, CachePolicy policy,
-                  ImageSubscription& subscription);
+                  const std::optional<SourceOutcome>& file, ImageSubscription& subscription);
 
 }  // namespace triptych::detail

@@ -8,20 +8,23 @@ namespace triptych::detail {
 
 inline Error noSuchFile() { return {ErrorKind::Io, "there is no such file"}; }
 
-/// Bytes and `data:` URLs never change.
+/// Bytes and `data:` URLs never change, though others may take their key.
 inline ProvenancePtr constantProvenance(const SourceSpec& source) {
   return std::make_shared<Provenance>(
-      Provenance{{.url = source.name, .version = "constant"}, {.freshUntil = TimePoint::max()}});
+      Provenance{{.url = source.name, .version = concat("constant ", source.ownSubject)},
+                 {.freshUntil = TimePoint::max()}});
 }
 
-/// A file is always stale, and has its size and time for a version.
+inline std::string versionOf(const FileStatus& file) {
+  return concat(file.size, '-', file.modified.time_since_epoch().count(), '-', file.id);
+}
+
+/// A file is always stale.
 inline ProvenancePtr fileProvenance(const SourceSpec& source, const FileStatus& status) {
-  return makeProvenance(
-      {.url = source.name,
-       .headers = {{"Cache-Control", "no-cache"}},
-       .version =
-           concat(status.size, '-', status.modified.time_since_epoch().count(), '-', status.id)},
-      {});
+  return makeProvenance({.url = source.name,
+                         .headers = {{"Cache-Control", "no-cache"}},
+                         .version = versionOf(status)},
+                        {});
 }
 
 }  // namespace triptych::detail

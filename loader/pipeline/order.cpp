@@ -1,7 +1,5 @@
 #include "loader/pipeline/order.h"
 
-#include "loader/http/stored_headers.h"
-
 namespace triptych::detail {
 
 void Order::proceed() {
@@ -9,6 +7,9 @@ void Order::proceed() {
   if (subscription_) return subscription_->setDemand(demand());
   if (terms_.isRefresh) return subscribe(CachePolicy::StaleThenRefresh, &Order::onResult);
   if (terms_.plan->adequateOthers > 0 && !hasChosen_) return chooseAmongSizedUrls();
+  if (terms_.plan->source.kind == SourceKind::File && !file_ &&
+      terms_.plan->policy != CachePolicy::IgnoreServerRules)
+    return examineFile();
   if (terms_.plan->policy == CachePolicy::StaleThenRefresh)
     return subscribe(CachePolicy::CacheOnly, &Order::onCachedCopy);
   subscribe(terms_.plan->policy, &Order::onResult);
@@ -20,10 +21,10 @@ void Order::chooseAmongSizedUrls() {
     if (cached) terms_.plan = cached;
     proceed();
   };
-  const PlanPtr inMemory = firstAdequate(terms_.plan, [this](const ImagePlan& plan) {
+  const PlanPtr found = firstAdequate(terms_.plan, [this](const ImagePlan& plan) {
     return pipeline_.memories.images.find(plan) != nullptr;
   });
-  if (inMemory) return choose(inMemory);
+  if (found) return choose(found);
   choosing_ = pipeline_.lookups.run(
       demand().standing,
       [plan = terms_.plan](DiskReaders& disk, const std::stop_token&) -> Result<PlanPtr> {
@@ -32,8 +33,21 @@ void Order::chooseAmongSizedUrls() {
       [choose](const Result<PlanPtr>& cached, StageTimes) { choose(cached.value_or(nullptr)); });
 }
 
+// Before joining a job, since one that is under way may be of the file as it was.
+void Order::examineFile() {
+  examining_ = std::make_unique<SourceSubscription>(
+      demand(), [](const JobUpdate&) {},
+      [this](const Result<SourceOutcome>& file) {
+        if (!file) return fail(file.error());
+        file_ = *file;
+        proceed();
+      });
+  joinSourceJob(pipeline_, {terms_.plan}, *examining_);
+}
+
 void Order::hold() {
   choosing_.reset();
+  examining_.reset();
   held_ = true;
   if (subscription_) subscription_->setDemand(demand());
 }
@@ -41,6 +55,7 @@ void Order::hold() {
 void Order::setUrgency(Urgency urgency) {
   terms_.demand.standing.urgency = urgency;
   if (choosing_) choosing_->setUrgency(urgency);
+  if (examining_) examining_->setDemand(demand());
   if (subscription_) subscription_->setDemand(demand());
 }
 
@@ -62,7 +77,7 @@ void Order::subscribe(CachePolicy policy, OnResult onDone) {
         if (held_ && result && !result->wasHeld) return shelve();
         (this->*onDone)(result);
       });
-  joinImageJob(pipeline_, terms_.plan, terms_.product, policy, *subscription_);
+  joinImageJob(pipeline_, terms_.plan, terms_.product, policy, file_, *subscription_);
 }
 
 void Order::onCachedCopy(const Result<ImageOutcome>& result) {
@@ -85,11 +100,7 @@ void Order::remember(const ImageOutcome& outcome) {
   if (!terms_.keepsInMemory || !outcome.image.bitmap || outcome.image.original.partial ||
       !mayStore(provenance->freshness, plan.policy))
     return;
-  pipeline_.memories.images.put(
-      plan.memoryKey, {{outcome.image, provenance},
-                       plan.source.subject,
-                       plan.familyKey,
-                       matchesVary(provenance->record, pipeline_.commons.planner.plainHeaders())});
+  pipeline_.tiers.keepInMemory(plan, {outcome.image, provenance}, outcome.supply.foundAt);
 }
 
 }  // namespace triptych::detail

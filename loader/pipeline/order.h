@@ -45,6 +45,7 @@ class Order {
 
   Demand demand() const;
   void chooseAmongSizedUrls();
+  void examineFile();
   void subscribe(CachePolicy policy, OnResult onDone);
   void onCachedCopy(const Result<ImageOutcome>& result);
   void onResult(const Result<ImageOutcome>& result);
@@ -56,6 +57,8 @@ class Order {
   bool held_ = false;
   bool hasChosen_ = false;
   std::optional<Work> choosing_;
+  std::unique_ptr<SourceSubscription> examining_;
+  std::optional<SourceOutcome> file_;
   std::unique_ptr<ImageSubscription> subscription_;
 };
 

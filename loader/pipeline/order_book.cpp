@@ -86,7 +86,9 @@ void OrderBook::dispatch() {
 }
 
 void OrderBook::refreshInBackground(OrderTerms terms) {
-  const std::string key = terms.plan->memoryKey;
+  const Generation& generation = *terms.plan->source.generation;
+  if (generation.hasEnded) return;
+  const std::string key = concat(generation.id, ' ', terms.plan->memoryKey);
   terms.isRefresh = true;
   terms.demand = {{backgroundWaiters_.empty() ? Urgency::Prefetch : Urgency::Blocking,
                    terms.demand.standing.seniority}};

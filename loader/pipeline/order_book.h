@@ -55,7 +55,7 @@ class OrderBook {
   Pipeline& pipeline_;
   Pacer pacer_;
   std::unordered_map<LoadId, Entry> orders_;
-  std::unordered_map<std::string, Order> refreshes_;  // By memory key.
+  std::unordered_map<std::string, Order> refreshes_;  // By generation and memory key.
   std::vector<Completion::Token> backgroundWaiters_;
 };
 

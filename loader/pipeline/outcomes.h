@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "loader/cache/cached_image.h"
+#include "loader/cache/generations.h"
 #include "triptych/image.h"
 
 // What an image job hands to its subscribers.
@@ -10,6 +11,7 @@ namespace triptych::detail {
 
 struct Supply {
   ProvenancePtr provenance;
+  Sequence foundAt = 0;  ///< When its tier was read, or its source asked.
   Source source = Source::Disk;
   bool stale = false;
   bool wantsRefresh = false;  ///< Served under `stale-while-revalidate`.
@@ -24,7 +26,8 @@ struct ImageOutcome {
   /// Every subscriber was held, and the work was merely too far along to stop.
   bool wasHeld = false;
   bool isFallback = false;
-  std::string finalUrl{};  ///< A copy, so that handing it over allocates nothing.
+  std::string finalUrl{};       ///< A copy, so that handing it over allocates nothing.
+  bool fileHasChanged = false;  ///< Since it was examined, so the version of this is unknown.
 
   Image toImage() && {
     return {std::move(image), supply.source, supply.stale, isFallback, std::move(finalUrl)};
@@ -44,8 +47,9 @@ inline Result<Image> asImage(Result<ImageOutcome>&& result) noexcept {
 }
 
 /// A cached copy that `verdict` allows to be used.
-inline Supply supplyFromCache(ProvenancePtr provenance, Source source, Verdict verdict) {
-  return {std::move(provenance), source, verdict != Verdict::Use,
+inline Supply supplyFromCache(ProvenancePtr provenance, Sequence foundAt, Source source,
+                              Verdict verdict) {
+  return {std::move(provenance), foundAt, source, verdict != Verdict::Use,
           verdict == Verdict::UseStaleAndRefresh};
 }
 

@@ -83,8 +83,9 @@ std::optional<SteadyClock::time_point> Pacer::holdBack(Line& line) {
   const auto now = SteadyClock::now();
   if (!line.fullSince) line.fullSince = now;
   if (line.heldWithJobs.empty() || moving_ == 0) return std::nullopt;
-  if (now < *line.fullSince + kPatienceForExecutor || !pipeline_.isCrowded())
-    return now + kPatienceForExecutor;
+  if (now < *line.fullSince + kPatienceForExecutor) return *line.fullSince + kPatienceForExecutor;
+  // Whatever has to wait for them wakes the loop.
+  if (!pipeline_.isCrowded()) return std::nullopt;
   // Their bodies are in the way of other loads. Those that have arrived go to the disk.
   for (Order* order : std::exchange(line.heldWithJobs, {})) order->shelve();
   return std::nullopt;

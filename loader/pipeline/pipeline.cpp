@@ -6,7 +6,6 @@ namespace {
 constexpr int kLookupThreads = 2;
 constexpr int kLookupSlots = 8;
 constexpr int kTokenThreads = 8;
-constexpr std::chrono::milliseconds kWriterWatchInterval(100);
 constexpr std::chrono::seconds kScratchLifetime(1);
 
 int decodeThreadsOf(const Commons& commons) { return commons.options.decodeThreads.value_or(1); }
@@ -17,6 +16,7 @@ Pipeline::Pipeline(const Parts& parts, DiskReaders& forLookups, Workshop& forDec
     : commons(parts.commons),
       memories(parts.memories),
       storage(parts.storage),
+      tiers(parts.tiers),
       bodyRoom(parts.bodyRoom),
       transports(parts.transports),
       courier(parts.courier),
@@ -40,14 +40,23 @@ void Pipeline::releaseScratchOnceIdle() {
                           });
 }
 
+void Pipeline::retryThoseWithoutRoom() {
+  transports.wake();
+  for (auto next = roomWaiters.begin(); next != roomWaiters.end();) {
+    const std::function<void()> retry = *next++;
+    retry();
+  }
+}
+
 void Pipeline::dispatch() {
+  if (bodyRoom.takeRetryRequest()) retryThoseWithoutRoom();
   releaseScratchOnceIdle();
   const Urgency minimum = paused ? Urgency::Blocking : Urgency::Prefetch;
   lookups.dispatch(minimum);
   writerWatch_.reset();
   if (storage.isBehind()) {
-    // A writer that stalls wakes nobody.
-    writerWatch_.emplace(loop, kWriterWatchInterval, [] {});
+    const auto left = storage.soonestStall() - SteadyClock::now();
+    writerWatch_.emplace(loop, std::chrono::ceil<std::chrono::milliseconds>(left), [] {});
     return tokens.dispatch(Urgency::Held);
   }
   // A blocked thread may be the very one that would empty the backlog.
@@ -57,14 +66,14 @@ void Pipeline::dispatch() {
   decodes.dispatch(minimum);
 }
 
-void Pipeline::store(const PlanPtr& plan, PendingEntry entry) {
+void Pipeline::store(const PlanPtr& plan, PendingEntry entry, Sequence foundAt) {
   Storage::OnStored report;
   if (commons.options.eventListener) {
     report = [&listeners = courier, plan](StageTimes times) {
       listeners.report(plan->source, Stage::Store, times);
     };
   }
-  storage.store(std::move(entry), std::move(report));
+  tiers.keepOnDisk(plan->source, std::move(entry), foundAt, std::move(report));
 }
 
 }  // namespace triptych::detail

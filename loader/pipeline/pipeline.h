@@ -1,12 +1,13 @@
 #pragma once
 
+#include <list>
 #include <random>
 
-#include "loader/cache/memories.h"
 #include "loader/delivery/courier.h"
 #include "loader/net/transports.h"
 #include "loader/pipeline/arrivals.h"
 #include "loader/pipeline/rate_limits.h"
+#include "loader/pipeline/tiers.h"
 #include "loader/runtime/event_loop.h"
 #include "loader/runtime/job.h"
 
@@ -27,6 +28,7 @@ struct Pipeline {
     const Commons& commons;
     Memories& memories;
     Storage& storage;
+    Tiers& tiers;
     BodyRoom& bodyRoom;
     Transports& transports;
     Courier& courier;
@@ -40,7 +42,7 @@ struct Pipeline {
   /// From 0 to 1.
   double jitter() { return std::uniform_real_distribution<>()(random_); }
   /// Queues the write, and tells the listener when it is done.
-  void store(const PlanPtr& plan, PendingEntry entry);
+  void store(const PlanPtr& plan, PendingEntry entry, Sequence foundAt);
 
   std::array<ThreadPool*, 4> workerThreads() {
     return {&lookups.threads(), &quickDecodes.threads(), &decodes.threads(), &tokens.threads()};
@@ -49,6 +51,7 @@ struct Pipeline {
   const Commons& commons;
   Memories& memories;
   Storage& storage;
+  Tiers& tiers;
   BodyRoom& bodyRoom;
   Transports& transports;
   Courier& courier;
@@ -59,6 +62,9 @@ struct Pipeline {
   RateLimits rateLimits{commons.options, loop, downloads};
   /// The least seniority that a download has had: the back of the queue.
   std::uint64_t newestDownload = 0;
+  /// Of downloads that are to ask again once there is room. Each may take itself out when it is
+  /// called.
+  std::list<std::function<void()>> roomWaiters;
   WorkerStage<const Commons> tokens;
   WorkerStage<DiskReaders> lookups;
   WorkerStage<Workshop> decodes;
@@ -70,6 +76,7 @@ struct Pipeline {
 
  private:
   void releaseScratchOnceIdle();
+  void retryThoseWithoutRoom();
 
   std::minstd_rand random_{std::random_device()()};
   std::optional<EventLoop::Timer> writerWatch_;

@@ -12,7 +12,8 @@ RateLimits::State& RateLimits::stateOf(const std::string& origin) {
   if (origins_.size() >= sweepAt_) {
     const TimePoint now = options_.clock->now();
     std::erase_if(origins_, [now](const auto& entry) {
-      return entry.second.throttle.isIdle(now) && now >= entry.second.closedUntil;
+      return entry.second.throttle.isIdle(now) && now >= entry.second.closedUntil &&
+             entry.second.holds.empty();
     });
     sweepAt_ = 64 + 2 * origins_.size();
   }
@@ -32,48 +33,59 @@ Result<std::optional<std::uint64_t>> RateLimits::admit(const std::string& origin
   const milliseconds wait = state.throttle.timeToTurn(now);
   if (std::exchange(state.hasWaited, false) || wait == milliseconds(0))
     return std::optional(state.throttle.noteSent(now));
-  hold(origin, wait);
+  hold(origin, options_.clock->beginWait(wait));
   state.hasWaited = true;
   return std::optional<std::uint64_t>();
 }
 
-void RateLimits::noteAccepted(const std::string& origin, std::uint64_t request) {
-  stateOf(origin).throttle.noteAccepted(request, options_.clock->now());
+void RateLimits::noteAccepted(const std::string& origin, Attempt attempt) {
+  State& state = stateOf(origin);
+  if (!state.throttle.noteAccepted(attempt, options_.clock->now())) return;
+  state.closedUntil = {};
+  releaseAll(origin);
 }
 
-milliseconds RateLimits::noteRefused(const std::string& origin, std::uint64_t request, int status,
-                                     std::optional<milliseconds> askedFor) {
-  // One mistaken header must not shut a program out for days.
-  constexpr milliseconds kLongestClosure = std::chrono::hours(1);
+std::optional<milliseconds> RateLimits::noteRefused(const std::string& origin, Attempt attempt,
+                                                    int status,
+                                                    std::optional<milliseconds> askedFor) {
+  constexpr milliseconds kPatienceForOtherAnswers(1000);
   State& state = stateOf(origin);
   const TimePoint now = options_.clock->now();
-  const milliseconds backoff = state.throttle.noteRefused(request, now);
-  const milliseconds pause = askedFor > milliseconds(0) ? askedFor.value_or(backoff) : backoff;
+  const std::optional<milliseconds> pause = state.throttle.noteRefused(attempt, askedFor, now);
   // `maxRetryAfter` is about the server's demands: a small one does not rule out the usual retries.
   const milliseconds patience =
       askedFor ? options_.http.maxRetryAfter
                : std::max(options_.http.maxRetryAfter, HttpOptions().maxRetryAfter);
   if (pause > patience) {
     state.closedFrom = now;
-    state.closedUntil = now + std::min(pause, askedFor ? kLongestClosure : patience);
+    state.closedUntil = now + std::min(*pause, askedFor ? kLongestClosure : patience);
     state.closingStatus = status;
+    // Those in flight may yet show that it is only these URLs, and a failed load cannot be taken
+    // back.
+    releaseAll(origin);
+    if (downloads_.runningIn(origin) > 0) hold(origin, kPatienceForOtherAnswers);
   } else if (pause > milliseconds(0)) {
-    hold(origin, pause);
+    hold(origin, options_.clock->beginWait(*pause));
     state.hasWaited = true;
   }
   return pause;
 }
 
-void RateLimits::hold(const std::string& origin, milliseconds delay) {
-  const milliseconds wait = options_.clock->beginWait(delay);
-  const auto held = holds_.emplace(holds_.end());
-  held->emplace(loop_, wait, [this, origin, held] {
+void RateLimits::hold(const std::string& origin, milliseconds wait) {
+  auto& holds = stateOf(origin).holds;
+  std::list<std::optional<EventLoop::Timer>> added(1);
+  added.front().emplace(loop_, wait, [this, origin, &holds, held = added.begin()] {
     downloads_.release(origin);
-    holds_.erase(held);
+    holds.erase(held);
   });
-  if (unlessOutOfMemory([&] { downloads_.hold(origin); })) return;
-  holds_.erase(held);
-  throw std::bad_alloc();
+  downloads_.hold(origin);
+  holds.splice(holds.end(), added);
+}
+
+void RateLimits::releaseAll(const std::string& origin) {
+  State& state = stateOf(origin);
+  state.hasWaited = false;
+  for (; !state.holds.empty(); state.holds.pop_front()) downloads_.release(origin);
 }
 
 }  // namespace triptych::detail

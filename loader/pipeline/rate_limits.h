@@ -9,6 +9,9 @@
 
 namespace triptych::detail {
 
+/// One mistaken `Retry-After` must not shut a program out for days.
+inline constexpr std::chrono::milliseconds kLongestClosure = std::chrono::hours(1);
+
 /// Holds each origin's downloads in their queue for as long as its `Throttle` says.
 class RateLimits {
  public:
@@ -19,11 +22,13 @@ class RateLimits {
   /// the origin is not to be asked for longer than a load would wait.
   Result<std::optional<std::uint64_t>> admit(const std::string& origin);
 
-  void noteAccepted(const std::string& origin, std::uint64_t request);
-  /// Returns how long the origin is now left alone.
-  std::chrono::milliseconds noteRefused(const std::string& origin, std::uint64_t request,
-                                        int status,
-                                        std::optional<std::chrono::milliseconds> askedFor);
+  void noteAccepted(const std::string& origin, Attempt attempt);
+  /// Returns how long the origin is now left alone, or nothing if only that URL is refused.
+  std::optional<std::chrono::milliseconds> noteRefused(
+      const std::string& origin, Attempt attempt, int status,
+      std::optional<std::chrono::milliseconds> askedFor);
+
+  bool hasLimit(const std::string& origin) { return stateOf(origin).throttle.hasLimit(); }
   std::uint64_t acceptedCount(const std::string& origin) {
     return stateOf(origin).throttle.acceptedCount();
   }
@@ -35,17 +40,19 @@ class RateLimits {
     int closingStatus = 0;
     /// The turn has come, even if the program's clock has not moved.
     bool hasWaited = false;
+    std::list<std::optional<EventLoop::Timer>> holds{};
   };
 
   State& stateOf(const std::string& origin);
-  void hold(const std::string& origin, std::chrono::milliseconds delay);
+  /// For this much real time.
+  void hold(const std::string& origin, std::chrono::milliseconds wait);
+  void releaseAll(const std::string& origin);
 
   const LoaderOptions& options_;
   EventLoop& loop_;
   WorkQueue& downloads_;
   std::unordered_map<std::string, State> origins_;
   std::size_t sweepAt_ = 0;
-  std::list<std::optional<EventLoop::Timer>> holds_;
 };
 
 }  // namespace triptych::detail

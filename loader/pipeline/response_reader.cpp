@@ -57,9 +57,7 @@ bool ResponseReader::onHead(ResponseHead head) {
     if (isPassing(head, response_.received) || terms_.plan->source.rules.noStore)
       head.headers = overlaid(std::move(head.headers), {{"Cache-Control", "no-store"}});
     if (isCameraStream(head.headers)) removeHeader(head.headers, "Content-Length");
-    response_.mayBeCut = head.status != 204 && !head.multiplexed &&
-                         !findHeader(head.headers, "Content-Length") &&
-                         !findHeader(head.headers, "Transfer-Encoding");
+    response_.mayBeCut = endsByClosing(head);
     head.status = 200;
     beginBody(head, nullptr);
   } else {
@@ -85,7 +83,8 @@ void ResponseReader::beginBody(const ResponseHead& head, std::shared_ptr<Spool> 
                 : storage_.makeSpool(
                       std::move(terms_.room),
                       {streams ? originalNameOf(terms_.plan->source) : "", terms_.maySpill,
-                       decoder_->changesBytes() ? std::nullopt : progress_.total});
+                       decoder_->changesBytes() ? std::nullopt : progress_.total,
+                       terms_.plan->source.generation});
 }
 
 bool ResponseReader::onData(ByteView data) {
@@ -93,10 +92,7 @@ bool ResponseReader::onData(ByteView data) {
   if (!body_) return (bytesDiscarded_ += data.size()) <= kMostBytesDiscarded;
   if (response_.failure) return false;
   const std::size_t size = data.size();
-  if (!take(data)) {
-    untaken_.assign(data.begin(), data.end());
-    pausedAt_ = SteadyClock::now();
-  }
+  if (!take(data)) untaken_.assign(data.begin(), data.end());
   if (response_.failure) return false;
   progress_.received += size;
   reportProgress(false);
@@ -105,13 +101,23 @@ bool ResponseReader::onData(ByteView data) {
 }
 
 bool ResponseReader::catchUp() {
-  if (!pausedAt_) return true;
-  const auto now = SteadyClock::now();
-  timePaused_ = timePaused_.load() + (now - *std::exchange(pausedAt_, now));
+  if (!isPaused()) return true;
   ByteView rest = untaken_;
-  if (take(rest)) pausedAt_.reset();
+  const bool isDone = take(rest);
   untaken_.erase(untaken_.begin(), untaken_.end() - std::ssize(rest));
-  return !pausedAt_;
+  return isDone;
+}
+
+std::optional<SteadyClock::time_point> ResponseReader::nextCatchUp() const {
+  return room_ == Spool::Room::AfterWrite ? std::optional(storage_.soonestStall()) : std::nullopt;
+}
+
+void ResponseReader::noteRoom(Spool::Room room) {
+  const Spool::Room before = std::exchange(room_, room);
+  if (room == before) return;
+  timePaused_.setRunning(isPaused());
+  if (room == Spool::Room::AfterOthers || before == Spool::Room::AfterOthers)
+    postUpdate({.waitsForRoom = room == Spool::Room::AfterOthers});
 }
 
 bool ResponseReader::take(ByteView& data) {
@@ -128,7 +134,10 @@ bool ResponseReader::makeRoom(std::size_t bytes) {
   // A blocked thread may be the very one that would free some room.
   const auto claim = isBlocking_ ? BodyRoom::Claim::Regardless : BodyRoom::Claim::OrOverdraw;
   Spool::Room room = body_->makeRoom(bytes, claim);
-  if (!response_.head.multiplexed) return room == Spool::Room::Made;
+  if (!response_.head.multiplexed) {
+    noteRoom(room);
+    return !isPaused();
+  }
 
   // libcurl cannot pause an HTTP/2 stream: it would only hold the data itself.
   while (room == Spool::Room::AfterWrite) {
@@ -178,7 +187,7 @@ void ResponseReader::conclude(Result<void> result) {
   response_.partial = std::move(terms_.resumeFrom);  // If it was never used.
   if (response_.failure) return;
   // Stopped after its last byte, it has arrived all the same.
-  if (!result && result.error().kind == ErrorKind::Cancelled && body_ && !pausedAt_ &&
+  if (!result && result.error().kind == ErrorKind::Cancelled && body_ && !isPaused() &&
       progress_.received == progress_.total) {
     result = {};
   }

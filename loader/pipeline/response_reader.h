@@ -11,6 +11,7 @@
 #include "loader/net/transport.h"
 #include "loader/pipeline/commons.h"
 #include "loader/runtime/job.h"
+#include "loader/runtime/stopwatch.h"
 #include "loader/storage/storage.h"
 
 namespace triptych::detail {
@@ -58,18 +59,22 @@ class ResponseReader : public ResponseReceiver,
   void cancel() { stop_.request_stop(); }
   void setDemand(Demand demand);
   /// Spent waiting for room, which is no fault of the server's.
-  std::chrono::nanoseconds timePaused() const { return timePaused_; }
+  std::chrono::nanoseconds timePaused() const { return timePaused_.total(); }
 
  private:
   bool onHead(ResponseHead head) override;
   bool onData(ByteView data) override;
   bool catchUp() override;
+  std::optional<SteadyClock::time_point> nextCatchUp() const override;
+  bool wantsBody() const override { return body_ != nullptr; }
   void onEnd(Result<void> result) noexcept override;
 
   void beginBody(const ResponseHead& head, std::shared_ptr<Spool> start);
   /// Cuts off `data` what there is room for. Returns whether it is done with all of it.
   bool take(ByteView& data);
   bool makeRoom(std::size_t bytes);
+  void noteRoom(Spool::Room room);
+  bool isPaused() const { return room_ != Spool::Room::Made; }
   void conclude(Result<void> result);
   void reportProgress(bool finished);
   void offerPreview();
@@ -84,7 +89,7 @@ class ResponseReader : public ResponseReceiver,
   std::atomic<bool> wantsProgress_ = false;
   std::atomic<bool> wantsPreviews_ = false;
   std::atomic<bool> isBlocking_ = false;
-  std::atomic<std::chrono::nanoseconds> timePaused_{};
+  Stopwatch timePaused_;
 
   Response response_;
   // Both are null if the response's body is of no interest.
@@ -92,7 +97,7 @@ class ResponseReader : public ResponseReceiver,
   std::shared_ptr<Spool> body_;
   bool storable_ = false;
   Bytes untaken_;
-  std::optional<SteadyClock::time_point> pausedAt_;
+  Spool::Room room_ = Spool::Room::Made;  // Otherwise it is paused.
   std::uint64_t bytesDiscarded_ = 0;
   Progress progress_;
   std::optional<SteadyClock::time_point> lastProgress_, lastPreview_;

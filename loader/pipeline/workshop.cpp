@@ -12,7 +12,8 @@ constexpr std::uint64_t kQuickBodyBytes = std::uint64_t{256} << 10;
 
 std::uint64_t bytesOnDisk(const Original& original) {
   if (const auto* stored = std::get_if<StoredResponse>(&original)) return stored->bodyBytes;
-  if (const auto* local = std::get_if<LocalOriginal>(&original)) return local->fileBytes;
+  if (const auto* local = std::get_if<LocalOriginal>(&original))
+    return local->file ? local->file->size : 0;
   const Spool& spool = *std::get<std::shared_ptr<Spool>>(original);
   return spool.bytesInMemory() < spool.size() ? spool.size() : 0;
 }
@@ -39,26 +40,42 @@ Result<ImageOutcome> Workshop::make(const ImagePlan& plan, Product product,
   Result<std::shared_ptr<const Bytes>> bytes = read(plan.source, original);
   if (!bytes) return bytes.error();
 
+  const bool fileHasChanged = hasChanged(plan.source, original);
+  Result<ImageOutcome> made =
+      makeFrom(std::move(*bytes), plan, product, std::get_if<StoredResponse>(&original), stop);
+  if (made) made->fileHasChanged = fileHasChanged;
+  return made;
+}
+
+bool Workshop::hasChanged(const SourceSpec& source, const Original& original) const {
+  const auto* local = std::get_if<LocalOriginal>(&original);
+  if (local == nullptr || !local->file) return false;
+  const std::optional<FileStatus> now = disk_.files.status(source.path);
+  return !now || versionOf(*now) != versionOf(*local->file);
+}
+
+Result<ImageOutcome> Workshop::makeFrom(std::shared_ptr<const Bytes> bytes, const ImagePlan& plan,
+                                        Product product, const StoredResponse* stored,
+                                        const std::stop_token& stop) {
   // What we stored with a checksum has decoded before. OkHttp's entries have none.
-  const auto* stored = std::get_if<StoredResponse>(&original);
   const bool isKnownImage = stored != nullptr && !stored->record.checksum.empty();
   const bool wantsBitmap = product == Product::Bitmap;
-  if (!wantsBitmap && isKnownImage) return ImageOutcome{.supply = {}, .bytes = std::move(*bytes)};
+  if (!wantsBitmap && isKnownImage) return ImageOutcome{.supply = {}, .bytes = std::move(bytes)};
 
   // The smallest decode is enough to show that bytes are an image.
   const Rendition tiny{.box = Size{16, 16}};
-  Result<DecodedImage> image = decode(**bytes, wantsBitmap ? plan.rendition : tiny, stop);
+  Result<DecodedImage> image = decode(*bytes, wantsBitmap ? plan.rendition : tiny, stop);
   // Only a bitmap can be marked as partial, and a copy on disk may have been cut there.
   if (image && image->original.partial && (!wantsBitmap || (stored != nullptr && !isKnownImage)))
     image = Error{ErrorKind::Corrupt, "the data is cut short"};
   if (image && wantsBitmap) return ImageOutcome{.supply = {}, .image = std::move(*image)};
-  if (image) return ImageOutcome{.supply = {}, .bytes = std::move(*bytes)};
+  if (image) return ImageOutcome{.supply = {}, .bytes = std::move(bytes)};
   const ErrorKind kind = image.error().kind;
   if (stored == nullptr || isKnownImage ||
       (kind != ErrorKind::Corrupt && kind != ErrorKind::Unsupported)) {
     return image.error();
   }
-  storage_.discard(Tier::Http, stored->entryName);
+  storage_.remove({Tier::Http, stored->entryName});
   return notCachedAfterAll(plan.source, image.error());
 }
 

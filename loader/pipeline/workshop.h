@@ -13,7 +13,7 @@ namespace triptych::detail {
 
 /// A file, a `data:` URL or the caller's bytes, as the plan names it.
 struct LocalOriginal {
-  std::uint64_t fileBytes = 0;
+  std::optional<FileStatus> file{};  ///< When it was examined.
 };
 
 /// Where an original's bytes are now.
@@ -51,6 +51,10 @@ class Workshop {
     return std::min<std::uint64_t>(options.decodeMemoryBytes / 16, std::uint64_t{256} << 20);
   }
 
+  Result<ImageOutcome> makeFrom(std::shared_ptr<const Bytes> bytes, const ImagePlan& plan,
+                                Product product, const StoredResponse* stored,
+                                const std::stop_token& stop);
+  bool hasChanged(const SourceSpec& source, const Original& original) const;
   Result<std::shared_ptr<const Bytes>> read(const SourceSpec& source, const Original& original);
   Result<std::shared_ptr<const Bytes>> readLocal(const SourceSpec& source) const;
 

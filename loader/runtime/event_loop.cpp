@@ -52,8 +52,9 @@ void EventLoop::run() {
     closing = mailbox.closing_;
     lock.unlock();
 
+    const auto began = SteadyClock::now();
     while (!batch.empty()) survive([&] { batch.pop()->run(); });
-    runDueTimers();
+    runTimersDueBefore(began);
     if (!closing) survive(duties_.afterBatch);
     if (!outOfMemory_) continue;
     duties_.onOutOfMemory();
@@ -61,8 +62,9 @@ void EventLoop::run() {
   }
 }
 
-void EventLoop::runDueTimers() {
-  while (!timers_.empty() && timers_.begin()->first.first <= SteadyClock::now()) {
+// So even a timer with no delay lets what was waiting in the queues go first.
+void EventLoop::runTimersDueBefore(SteadyClock::time_point time) {
+  while (!timers_.empty() && timers_.begin()->first.first < time) {
     survive(timers_.extract(timers_.begin()).mapped());
   }
 }

@@ -46,7 +46,7 @@ class EventLoop {
 
  private:
   void run();
-  void runDueTimers();
+  void runTimersDueBefore(SteadyClock::time_point time);
   template <class Step>
   void survive(const Step& step);
 

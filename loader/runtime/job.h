@@ -28,7 +28,8 @@ struct JobUpdate {
   std::optional<Progress> progress{};
   std::shared_ptr<const Bytes> partialJpeg{};
   BitmapPtr preview{};
-  bool multiplexed = false;  ///< The host has turned out to speak HTTP/2.
+  bool multiplexed = false;            ///< The host has turned out to speak HTTP/2.
+  std::optional<bool> waitsForRoom{};  ///< Whether a body now waits for others to give up theirs.
 };
 
 /// The sum of many demands, in O(1) for each change.
@@ -84,7 +85,8 @@ class Job : public std::enable_shared_from_this<Job<Outcome>> {
     template <class Create>
     void join(JobTable<Outcome>& table, const std::string& key, Create create) {
       const auto found = table.find(key);
-      const bool isNew = found == table.end();
+      const bool isNew = found == table.end() || !found->second->isJoinable();
+      if (isNew && found != table.end()) found->second->leaveTable();
       const std::shared_ptr<Job> job = isNew ? create() : found->second->shared_from_this();
       place_ = job->subscribers_.insert(job->subscribers_.end(), this);
       job_ = job;
@@ -92,8 +94,12 @@ class Job : public std::enable_shared_from_this<Job<Outcome>> {
       if (!isNew) return;
       job->key_ = &table.emplace(key, job.get()).first->first;
       job->table_ = &table;
+      job->isRunning_ = true;
       job->start();
     }
+
+    /// Whether its job, if that is still running, would do for a newcomer.
+    bool isJoinable() const { return !job_ || job_->isJoinable(); }
 
     void setDemand(Demand demand) {
       const Demand previous = std::exchange(demand_, demand);
@@ -116,6 +122,10 @@ class Job : public std::enable_shared_from_this<Job<Outcome>> {
 
  protected:
   virtual void start() = 0;
+
+  /// False once its result may be too old for a load that begins now. It then runs on for the
+  /// subscribers that it has.
+  virtual bool isJoinable() const = 0;
   /// Runs inside destructors too, so it must not allocate.
   virtual void onDemandChanged() = 0;
   Demand demand() const { return tally_.total(); }
@@ -129,6 +139,7 @@ class Job : public std::enable_shared_from_this<Job<Outcome>> {
   void finish(const Result<Outcome>& result) {
     const std::shared_ptr<Job> self = this->shared_from_this();
     leaveTable();
+    isRunning_ = false;
     while (!subscribers_.empty()) {
       Subscription* subscriber = subscribers_.front();
       subscribers_.pop_front();
@@ -146,11 +157,12 @@ class Job : public std::enable_shared_from_this<Job<Outcome>> {
     const Demand before = demand();
     if (previous != nullptr) tally_.add(*previous, -1);
     if (next != nullptr) tally_.add(*next, 1);
-    if (table_ != nullptr && !subscribers_.empty() && demand() != before) onDemandChanged();
+    if (isRunning_ && !subscribers_.empty() && demand() != before) onDemandChanged();
   }
 
   JobTable<Outcome>* table_ = nullptr;
   const std::string* key_ = nullptr;
+  bool isRunning_ = false;
   std::list<Subscription*> subscribers_;
   DemandTally tally_;
 };

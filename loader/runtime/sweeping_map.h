@@ -27,6 +27,9 @@ class SweepingMap {
 
   void remove(const Key& key) { entries_.erase(key); }
 
+  auto begin() const { return entries_.begin(); }
+  auto end() const { return entries_.end(); }
+
   void sweep() {
     std::erase_if(entries_, [](const auto& entry) { return entry.second.expired(); });
     sweepAt_ = std::max(kLeastSweepSize, 2 * entries_.size());

@@ -27,8 +27,10 @@ WorkQueue::Ticket::Ticket(WorkQueue& queue, const std::string& group, Standing s
 
 WorkQueue::Ticket::~Ticket() {
   if (running_) {
-    --group_.running;
-    --queue_.running_;
+    for (Slots* slots : {&group_.slots, &queue_.slots_}) {
+      --slots->running;
+      slots->idle -= idle_ ? 1 : 0;
+    }
   } else {
     group_.waiting.erase(rank_);
   }
@@ -44,25 +46,36 @@ void WorkQueue::Ticket::setUrgency(Urgency urgency) {
   queue_.update(group_);
 }
 
+void WorkQueue::Ticket::setIdle(bool idle) {
+  if (!running_ || std::exchange(idle_, idle) == idle) return;
+  for (Slots* slots : {&group_.slots, &queue_.slots_}) slots->idle += idle ? 1 : -1;
+  queue_.update(group_);
+}
+
+int WorkQueue::Slots::inTheWayOf(const Rank& rank) const {
+  return std::get<0>(rank) == rankOf(Urgency::Blocking) ? running - idle : running;
+}
+
 // Of 32 slots, one group gets at most 25 and a second 5. The last is only for a group with none.
-bool WorkQueue::leavesRoom(const Group& group) const {
-  return sharing_ == Sharing::FirstCome || group.running == 0 ||
-         group.running / 4 < limit_ - running_ - 1;
+bool WorkQueue::leavesRoom(const Group& group, const Rank& rank) const {
+  const int own = group.slots.inTheWayOf(rank);
+  return sharing_ == Sharing::FirstCome || own == 0 ||
+         own / 4 < limit_ - slots_.inTheWayOf(rank) - 1;
 }
 
 void WorkQueue::dispatch(Urgency minimum) {
   while (true) {
     // Only groups with slots are passed over, so this is short.
-    const auto next =
-        std::ranges::find_if(offers_, [&](const auto& offer) { return leavesRoom(*offer.second); });
+    const auto next = std::ranges::find_if(
+        offers_, [&](const auto& offer) { return leavesRoom(*offer.second, offer.first); });
     if (next == offers_.end()) return;
     const int rank = std::get<0>(next->first);
-    if (rank > rankOf(minimum) || !hasRoom(running_, limit_, rank)) return;
+    if (rank > rankOf(minimum) || !hasRoom(slots_.inTheWayOf(next->first), limit_, rank)) return;
     Group& group = *next->second;
     Ticket& ticket = *group.waiting.extract(group.waiting.begin()).mapped();
     ticket.running_ = true;
-    ++group.running;
-    ++running_;
+    ++group.slots.running;
+    ++slots_.running;
     update(group);
     std::exchange(ticket.start_, {})();
   }
@@ -72,6 +85,17 @@ void WorkQueue::setUnlimited(const std::string& group, bool unlimited) {
   Group& found = groupNamed(group);
   found.unlimited = unlimited;
   update(found);
+}
+
+int WorkQueue::runningIn(const std::string& group) const {
+  const auto found = groups_.find(group);
+  return found == groups_.end() ? 0 : found->second.slots.running;
+}
+
+std::optional<std::uint64_t> WorkQueue::firstSeniorityIn(const std::string& group) const {
+  const auto found = groups_.find(group);
+  if (found == groups_.end() || found->second.waiting.empty()) return std::nullopt;
+  return std::get<1>(found->second.waiting.begin()->first);
 }
 
 void WorkQueue::hold(const std::string& group) {
@@ -96,12 +120,13 @@ WorkQueue::Group& WorkQueue::groupNamed(const std::string& name) {
 void WorkQueue::update(Group& group) {
   if (!group.spareOffer) group.spareOffer = offers_.extract(group.offer);
   if (group.waiting.empty()) {
-    if (group.running == 0 && group.holds == 0) groups_.erase(groups_.find(group.name));
+    if (group.slots.running == 0 && group.holds == 0) groups_.erase(groups_.find(group.name));
     return;
   }
   const Rank& first = group.waiting.begin()->first;
   if (group.holds > 0) return;
-  if (!group.unlimited && !hasRoom(group.running, groupLimit_, std::get<0>(first))) return;
+  if (!group.unlimited && !hasRoom(group.slots.inTheWayOf(first), groupLimit_, std::get<0>(first)))
+    return;
   group.spareOffer.key() = first;
   group.spareOffer.mapped() = &group;
   group.offer = offers_.insert(std::move(group.spareOffer)).position;

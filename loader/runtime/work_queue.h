@@ -54,6 +54,9 @@ class WorkQueue {
     ~Ticket();
 
     void setUrgency(Urgency urgency);
+    /// For a slot whose work waits for other work. A blocked thread may be the very one that would
+    /// let that go on, so such a slot is no obstacle to `Urgency::Blocking`.
+    void setIdle(bool idle);
 
    private:
     friend class WorkQueue;
@@ -62,6 +65,7 @@ class WorkQueue {
     Rank rank_;
     std::function<void()> start_;
     bool running_ = false;
+    bool idle_ = false;
   };
 
   enum class Sharing {
@@ -78,6 +82,10 @@ class WorkQueue {
 
   /// Lifts or restores the group's own limit, until the group is next empty.
   void setUnlimited(const std::string& group, bool unlimited);
+  int runningIn(const std::string& group) const;
+  /// Of the first in line. A new ticket with the same comes right behind it.
+  std::optional<std::uint64_t> firstSeniorityIn(const std::string& group) const;
+
   /// Nothing in the group starts until each `hold` has had its `release`.
   void hold(const std::string& group);
   void release(const std::string& group);
@@ -85,25 +93,32 @@ class WorkQueue {
  private:
   using Offers = std::map<Rank, Group*>;
 
+  struct Slots {
+    int inTheWayOf(const Rank& rank) const;
+
+    int running = 0;
+    int idle = 0;  // Of those.
+  };
+
   struct Group {
     std::string name;
     std::map<Rank, Ticket*> waiting;
     Offers::node_type spareOffer;  // Empty while it is in `offers_`, at `offer`.
     Offers::iterator offer;
-    int running = 0;
+    Slots slots{};
     int holds = 0;
     bool unlimited = false;
   };
 
   Group& groupNamed(const std::string& name);
-  bool leavesRoom(const Group& group) const;
+  bool leavesRoom(const Group& group, const Rank& rank) const;
   /// Call after any change to a group. May destroy it.
   void update(Group& group);
 
   const int limit_;
   const int groupLimit_;
   const Sharing sharing_;
-  int running_ = 0;
+  Slots slots_;
   std::uint64_t nextSequence_ = 0;
   std::unordered_map<std::string, Group> groups_;
   Offers offers_;  // The first in line of each group that is within its own limit.

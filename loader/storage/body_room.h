@@ -1,9 +1,12 @@
 #pragma once
 
 #include <algorithm>
+#include <atomic>
 #include <cstdint>
 #include <mutex>
 #include <utility>
+
+#include "loader/runtime/mailbox.h"
 
 namespace triptych::detail {
 
@@ -37,8 +40,10 @@ class BodyRoom {
         overdraws_ = room_->overdrawn_ = true;
         bytes = 0;
       } else if (!fits && claim != Claim::Regardless) {
+        if (claim == Claim::OrOverdraw) room_->noteWaiter();
         return false;
       }
+      if (bytes < bytes_) room_->wakeWaiters();
       room_->used_ = others + (bytes_ = bytes);
       return true;
     }
@@ -48,8 +53,10 @@ class BodyRoom {
       const std::lock_guard lock(room_->mutex_);
       room_->used_ -= std::exchange(bytes_, 0);
       if (std::exchange(overdraws_, false)) room_->overdrawn_ = false;
+      room_->wakeWaiters();
     }
 
+    BodyRoom& room() const { return *room_; }
     bool overdraws() const { return overdraws_; }
     std::uint64_t allowance() const { return room_->allowance_; }
 
@@ -60,8 +67,22 @@ class BodyRoom {
   };
 
   /// A body within its allowance needs no share, so a small one never waits for a large one.
-  BodyRoom(std::uint64_t limit, int maxDownloads)
-      : limit_(limit), allowance_(std::max(kLeastAllowance, limit / 2 / maxDownloads)) {}
+  BodyRoom(std::uint64_t limit, int maxDownloads, std::shared_ptr<Mailbox> loop)
+      : limit_(limit),
+        allowance_(std::max(kLeastAllowance, limit / 2 / maxDownloads)),
+        loop_(std::move(loop)) {}
+
+  /// A body has to wait, and is to try again at the next `wakeWaiters`. A refused share counts.
+  void noteWaiter() { hasWaiters_ = true; }
+  /// Has the loop tell them, since this may be called under any lock.
+  void wakeWaiters() noexcept {
+    if (hasWaiters_.exchange(false)) requestRetry();
+  }
+  void requestRetry() noexcept {
+    isRetryDue_ = true;
+    loop_->wake();
+  }
+  bool takeRetryRequest() { return isRetryDue_.exchange(false); }
 
   bool isOverdrawn() {
     const std::lock_guard lock(mutex_);
@@ -73,6 +94,8 @@ class BodyRoom {
 
   const std::uint64_t limit_;
   const std::uint64_t allowance_;
+  const std::shared_ptr<Mailbox> loop_;
+  std::atomic<bool> hasWaiters_ = false, isRetryDue_ = false;
   std::mutex mutex_;
   std::uint64_t used_ = 0;
   bool overdrawn_ = false;

@@ -49,7 +49,8 @@ void DiskWriter::compactIfDue(DiskStore& store) {
 void DiskWriter::put(const EntryId& entry, const ResponseRecord& record, ByteView body, Room room) {
   const std::string text = formatRecord(record);
   if (!admits(text.size() + body.size(), room)) {
-    (void)remove(entry.tier, entry.name);  // What it would have replaced is out of date.
+    // What it would have replaced may be a worse bitmap of the same version.
+    (void)beginRemovals().apply({entry.tier, entry.name});
     return;
   }
   DiskStore* store = tierOf(entry.tier).created();
@@ -95,32 +96,11 @@ std::unique_ptr<File> DiskWriter::openStreamed(const std::string& name) {
 bool DiskWriter::commit(const std::string& name, DiskLruCache::Editor editor,
                         const ResponseRecord& record, std::uint64_t bodyBytes) {
   const std::string text = formatRecord(record);
-  if (!admits(text.size() + bodyBytes, Room::Make)) {
-    (void)remove(Tier::Http, name);
-    return true;
-  }
+  if (!admits(text.size() + bodyBytes, Room::Make)) return true;
   editor.set(kRecordValue, text);
   const Result<void> done = editor.commit();
   if (done) afterWrite({Tier::Http, name}, text.size() + bodyBytes);
   return done || done.error().kind != ErrorKind::Cancelled;
-}
-
-Result<bool> DiskWriter::remove(Tier tier, const std::string& prefix) {
-  WritableTier& target = tierOf(tier);
-  target.catchUp();
-  if (target.isLockedOut()) return target.unlinkWithoutLock(prefix);
-  DiskStore* store = target.ifPresent();
-  if (store == nullptr) return false;
-  if (prefix.empty()) {
-    if (const Result<void> cleared = store->evictAll(); !cleared) return cleared.error();
-    return true;
-  }
-  bool removed = false;
-  for (const std::string& name : catalog_.namesWith(tier, prefix))
-    removed |= store->remove(name).value_or(false);
-  if (target.isLockedOut()) return target.unlinkWithoutLock(prefix);
-  compactIfDue(*store);
-  return removed;
 }
 
 Result<bool> DiskWriter::dropIfDamaged(const EntryId& entry) {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "loader/http/response_record.h"
+#include "loader/storage/entry_remover.h"
 #include "loader/storage/shared_limit.h"
 #include "loader/storage/writable_tier.h"
 
@@ -40,9 +41,8 @@ class DiskWriter {
   bool commit(const std::string& name, DiskLruCache::Editor editor, const ResponseRecord& record,
               std::uint64_t bodyBytes);
 
-  /// Removes the entries whose names start with `prefix`: a subject's, one alone, or with an empty
-  /// prefix all. Returns whether there were any.
-  Result<bool> remove(Tier tier, const std::string& prefix);
+  EntryRemover beginRemovals() { return {surroundings_, http_, resized_}; }
+
   /// Returns whether it is sound. Fails if it has gone, or cannot be examined.
   Result<bool> dropIfDamaged(const EntryId& entry);
   void noteUses(Tier tier, const std::vector<std::string>& names);

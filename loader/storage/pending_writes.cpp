@@ -19,7 +19,9 @@ PendingEntryPtr PendingWrites::add(PendingEntry entry) {
 }
 
 bool PendingWrites::isCurrent(const PendingEntryPtr& entry) {
-  return view(entry->id).entry == entry;
+  const std::lock_guard lock(mutex_);
+  const auto found = entries_[entry->id.tier].find(entry->id.name);
+  return found != entries_[entry->id.tier].end() && found->second == entry;
 }
 
 void PendingWrites::finish(const PendingEntryPtr& entry) noexcept {
@@ -29,45 +31,78 @@ void PendingWrites::finish(const PendingEntryPtr& entry) noexcept {
   if (found != entries.end() && found->second == entry) entries.erase(found);
 }
 
+bool PendingWrites::add(const PendingRemovalPtr& pending) {
+  constexpr std::size_t kMostRemovals = 10'000;
+  Removals added{pending};
+  const std::lock_guard lock(mutex_);
+  voidWrites(*pending);
+  // The disk has long been stuck. None may be forgotten, so one that covers them all takes over.
+  const bool takesOver = removalsByPrefix_.size() >= kMostRemovals;
+  if (takesOver) pending->removal = {};
+  const auto listed = removalsByPrefix_.emplace(pending->removal.prefix, added.begin());
+  if (takesOver) {
+    removalsByPrefix_.erase(removalsByPrefix_.begin(), listed);
+    removalsByPrefix_.erase(std::next(listed), removalsByPrefix_.end());
+    untried_.clear();
+    failed_.clear();
+  }
+  untried_.splice(untried_.end(), added);
+  return untried_.size() == 1;
+}
+
+void PendingWrites::voidWrites(PendingRemoval& pending) {
+  const Removal& removal = pending.removal;
+  for (const Tier tier : kDiskTiers) {
+    if (!removal.reaches(tier)) continue;
+    auto& entries = entries_[tier];
+    for (auto next = entries.lower_bound(removal.prefix);
+         next != entries.end() && next->first.starts_with(removal.prefix);) {
+      const PendingEntry& entry = *next->second;
+      const bool isCovered = removal.covers(entry.id, entry.record);
+      pending.voidedAnImage |= isCovered && entry.isWhole();
+      next = isCovered ? entries.erase(next) : std::next(next);
+    }
+  }
+}
+
+PendingRemovalPtr PendingWrites::takeFirstOf(Removals& removals) noexcept {
+  const std::lock_guard lock(mutex_);
+  if (removals.empty()) return nullptr;
+  failed_.splice(failed_.end(), removals, removals.begin());
+  return failed_.back();
+}
+
+PendingRemovalPtr PendingWrites::takeNewRemoval() noexcept { return takeFirstOf(untried_); }
+
+PendingRemovalPtr PendingWrites::takeFailedRemoval() noexcept { return takeFirstOf(failed_); }
+
+void PendingWrites::finish(const PendingRemovalPtr& pending) noexcept {
+  const std::lock_guard lock(mutex_);
+  for (auto [next, last] = removalsByPrefix_.equal_range(pending->removal.prefix); next != last;
+       ++next) {
+    if (*next->second != pending) continue;
+    failed_.erase(next->second);
+    removalsByPrefix_.erase(next);
+    return;
+  }
+}
+
+bool PendingWrites::View::isRemoved(const EntryId& id, const ResponseRecord& record) const {
+  return std::ranges::any_of(removals, [&](const PendingRemovalPtr& pending) {
+    return pending->removal.reaches(id.tier) && pending->removal.covers(id, record);
+  });
+}
+
 PendingWrites::View PendingWrites::view(const EntryId& id) {
   const std::lock_guard lock(mutex_);
   const auto found = entries_[id.tier].find(id.name);
-  const auto& removals = removals_[id.tier];
+  View view{found == entries_[id.tier].end() ? nullptr : found->second, {}};
   const std::string_view name = id.name;
-  return {found == entries_[id.tier].end() ? nullptr : found->second,
-          removals.contains(name.substr(0, 0)) || removals.contains(name.substr(0, kMd5Length)) ||
-              removals.contains(name)};
-}
-
-PendingWrites::Removal::Removal(PendingWrites& owner, Tier tier, const std::string& prefix)
-    : owner_(owner), tier_(tier) {
-  const std::lock_guard lock(owner.mutex_);
-  place_ = owner.removals_[tier].insert(prefix);
-  auto& entries = owner.entries_[tier];
-  for (auto next = entries.lower_bound(prefix);
-       next != entries.end() && next->first.starts_with(prefix); next = entries.erase(next)) {
-    voidedAnImage_ |= next->second->isWhole();
+  for (const std::string_view prefix : {name.substr(0, 0), name.substr(0, kMd5Length), name}) {
+    for (auto [next, last] = removalsByPrefix_.equal_range(prefix); next != last; ++next)
+      view.removals.push_back(*next->second);
   }
-  if (tier != Tier::Http) return;
-  for (auto next = owner.watches_.lower_bound(prefix);
-       next != owner.watches_.end() && next->first.starts_with(prefix); ++next) {
-    next->second->sawRemoval_ = true;
-  }
-}
-
-PendingWrites::Removal::~Removal() {
-  const std::lock_guard lock(owner_.mutex_);
-  owner_.removals_[tier_].erase(place_);
-}
-
-PendingWrites::Watch::Watch(PendingWrites& owner, const std::string& name) : owner_(owner) {
-  const std::lock_guard lock(owner.mutex_);
-  place_ = owner.watches_.emplace(name, this);
-}
-
-PendingWrites::Watch::~Watch() {
-  const std::lock_guard lock(owner_.mutex_);
-  owner_.watches_.erase(place_);
+  return view;
 }
 
 }  // namespace triptych::detail

@@ -1,13 +1,13 @@
 #pragma once
 
-#include <atomic>
+#include <list>
 #include <map>
 #include <memory>
 #include <mutex>
-#include <set>
+#include <vector>
 
-#include "loader/http/response_record.h"
-#include "loader/storage/entry_catalog.h"
+#include "loader/runtime/backlog.h"
+#include "loader/storage/removal.h"
 
 namespace triptych::detail {
 
@@ -21,11 +21,21 @@ struct PendingEntry {
   ResponseRecord record;
   std::shared_ptr<Spool> body{};
   BitmapPtr bitmap{};
-  bool isNew = true;      ///< It was not made from something that the cache held.
-  bool replaces = false;  ///< Another version is known to be cached.
+  bool isNew = true;  ///< It was not made from something that the cache held.
 };
 
 using PendingEntryPtr = std::shared_ptr<const PendingEntry>;
+
+/// Until the writer has made it, the entries that it covers count as gone.
+struct PendingRemoval {
+  Removal removal;
+  bool voidedAnImage = false;  ///< One that was waiting to be written.
+  // These two are the writer's.
+  Backlog::Share place{};
+  Result<bool> result = false;
+};
+
+using PendingRemovalPtr = std::shared_ptr<PendingRemoval>;
 
 /// The changes that the writer has yet to make, so that readers can see the disk as it is about to
 /// be. Thread-safe.
@@ -38,52 +48,33 @@ class PendingWrites {
   bool isCurrent(const PendingEntryPtr& entry);
   void finish(const PendingEntryPtr& entry) noexcept;
 
+  /// Voids the pending writes that it covers. Returns whether no other was waiting for its turn.
+  bool add(const PendingRemovalPtr& pending);
+  /// One that has not been tried yet, or null. It counts as failed until it is finished.
+  PendingRemovalPtr takeNewRemoval() noexcept;
+  /// Each of the failed ones in turn, or null.
+  PendingRemovalPtr takeFailedRemoval() noexcept;
+  void finish(const PendingRemovalPtr& pending) noexcept;
+
   struct View {
+    /// Whether what is on disk is about to go.
+    bool isRemoved(const EntryId& id, const ResponseRecord& record) const;
+
     PendingEntryPtr entry;
-    bool removedFromDisk = false;  ///< Or about to be.
+    std::vector<PendingRemovalPtr> removals;
   };
   View view(const EntryId& id);
 
-  /// Until it is destroyed, the entries on disk whose names start with its prefix count as gone.
-  /// Making it voids their pending writes.
-  class Removal {
-   public:
-    Removal(PendingWrites& owner, Tier tier, const std::string& prefix);
-    Removal(const Removal&) = delete;
-    Removal& operator=(const Removal&) = delete;
-    ~Removal();
-
-    bool voidedAnImage() const { return voidedAnImage_; }
-
-   private:
-    PendingWrites& owner_;
-    const Tier tier_;
-    std::multiset<std::string, std::less<>>::iterator place_;
-    bool voidedAnImage_ = false;
-  };
-
-  /// Notices a removal of an original that is not yet ready to be stored.
-  class Watch {
-   public:
-    Watch(PendingWrites& owner, const std::string& name);
-    Watch(const Watch&) = delete;
-    Watch& operator=(const Watch&) = delete;
-    ~Watch();
-
-    bool sawRemoval() const { return sawRemoval_; }
-
-   private:
-    friend class Removal;
-    PendingWrites& owner_;
-    std::multimap<std::string, Watch*>::iterator place_;
-    std::atomic<bool> sawRemoval_ = false;
-  };
-
  private:
+  using Removals = std::list<PendingRemovalPtr>;
+
+  void voidWrites(PendingRemoval& pending);
+  PendingRemovalPtr takeFirstOf(Removals& removals) noexcept;
+
   std::mutex mutex_;
   PerDiskTier<std::map<std::string, PendingEntryPtr>> entries_;
-  PerDiskTier<std::multiset<std::string, std::less<>>> removals_;
-  std::multimap<std::string, Watch*> watches_;
+  Removals untried_, failed_;
+  std::multimap<std::string, Removals::iterator, std::less<>> removalsByPrefix_;
 };
 
 }  // namespace triptych::detail

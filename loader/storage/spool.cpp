@@ -46,6 +46,7 @@ Spool::Room Spool::makeRoom(std::size_t bytes, BodyRoom::Claim lastResort) {
     spilling_ = true;
     if (needed > share_.allowance()) {
       scheduleStreaming();
+      share_.room().noteWaiter();
       return Room::AfterWrite;
     }
     wanted = share_.allowance();
@@ -162,6 +163,7 @@ bool Spool::streamSome(DiskWriter& writer) {
 
   lock.lock();
   written_.notify_all();
+  share_.room().wakeWaiters();
   streamEnded_ |= !wrote.value_or(false);
   if (streamEnded_) return false;
   streamed_ += count;
@@ -177,6 +179,7 @@ bool Spool::streamSome(DiskWriter& writer) {
 }
 
 bool Spool::writePiece(DiskWriter& writer, ByteView piece, bool forSpilling) {
+  if (terms_.generation->hasEnded) return false;
   OnDisk& disk = *disk_;
   if (!disk.stream) {
     disk.stream = writer.beginStream(terms_.entryName);

@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 
+#include "loader/cache/generations.h"
 #include "loader/storage/body_room.h"
 #include "loader/storage/write_queue.h"
 #include "src/support/digest.h"
@@ -22,6 +23,8 @@ class Spool : public std::enable_shared_from_this<Spool> {
     std::string entryName{};  ///< Empty if the body must not touch the disk.
     bool maySpill = true;
     std::optional<std::uint64_t> length{};
+    /// Once that has ended, no more of the body is streamed.
+    std::shared_ptr<const Generation> generation{};
   };
 
   Spool(WriteQueue& writes, BodyRoom::Share share, Terms terms)

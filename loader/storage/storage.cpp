@@ -56,12 +56,13 @@ Storage::Storage(CacheDirectory& directory, const LoaderOptions& options,
       waiting_(kMostWritesWaiting, std::move(loop)),
       writes_(directory, options) {}
 
+Storage::~Storage() {
+  // A removal that is still queued may fail too, so it is the writer that looks.
+  if (hasRemoved_) unlessOutOfMemory([this] { writes_.post(prepareRemovals()); });
+}
+
 void Storage::store(PendingEntry entry, OnStored onStored) {
-  if (unwritten_.isFull() && writes_.isStalled()) {
-    // What it would have replaced must not be served in its place.
-    if (entry.replaces) discard(entry.id.tier, entry.id.name);
-    return;
-  }
+  if (unwritten_.isFull() && writes_.isStalled()) return;
   if (entry.body) entry.body->releaseRoom();
   writes_.post(writes_.prepare(
       [unwritten = Unwritten(pending_, std::move(entry), unwritten_, waiting_),
@@ -74,26 +75,42 @@ void Storage::store(PendingEntry entry, OnStored onStored) {
       }));
 }
 
-// Removals go next, so that they come before any write that is asked for after them.
-void Storage::discard(Tier tier, const std::string& prefix) {
-  auto removal = std::make_shared<PendingWrites::Removal>(pending_, tier, prefix);
-  writes_.post(writes_.prepare([removal = std::move(removal), tier, prefix](DiskWriter& writer) {
-    (void)writer.remove(tier, prefix);
-  }),
-               WriteQueue::Turn::Next);
+// One task makes all the removals that are waiting, so each comes before any later write.
+PendingRemovalPtr Storage::remove(Removal removal) {
+  Task task = prepareRemovals();
+  auto pending =
+      std::make_shared<PendingRemoval>(PendingRemoval{std::move(removal), false, waiting_.add(1)});
+  if (pending_.add(pending)) writes_.post(std::move(task));
+  hasRemoved_ = true;
+  return pending;
 }
 
-Result<bool> Storage::discardAndWait(Tier tier, const std::string& prefix) {
-  auto removal = std::make_shared<PendingWrites::Removal>(pending_, tier, prefix);
-  const bool voided = removal->voidedAnImage();
-  const Result<bool> removed =
-      writes_
-          .ask([removal = std::move(removal), tier,
-                prefix](DiskWriter& writer) { return writer.remove(tier, prefix); },
-               WriteQueue::Turn::Next)
-          .value_or(false);
+Result<bool> Storage::await(const PendingRemovalPtr& pending) {
+  const auto make = [this, pending](DiskWriter& writer) {
+    makeRemovals(writer);
+    return pending->result;
+  };
+  const Result<bool> removed = writes_.ask(make, WriteQueue::Turn::Next).value_or(false);
   if (!removed) return removed.error();
-  return *removed || voided;
+  return *removed || pending->voidedAnImage;
+}
+
+Task Storage::prepareRemovals() {
+  return writes_.prepare([this](DiskWriter& writer) { makeRemovals(writer); });
+}
+
+void Storage::makeRemovals(DiskWriter& writer) {
+  EntryRemover remover = writer.beginRemovals();
+  const auto make = [&](const PendingRemovalPtr& pending) {
+    pending->place = {};
+    pending->result = remover.apply(pending->removal);
+    pending->result ? pending_.finish(pending) : writer.warn(pending->result.error().message);
+    return pending->result.has_value();
+  };
+  bool diskWorks = true;
+  while (const PendingRemovalPtr pending = pending_.takeNewRemoval()) diskWorks &= make(pending);
+  for (PendingRemovalPtr failed; diskWorks && (failed = pending_.takeFailedRemoval());)
+    diskWorks = make(failed);
 }
 
 void Storage::suspect(EntryId entry) {

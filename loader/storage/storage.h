@@ -16,14 +16,18 @@ namespace triptych::detail {
 class Storage {
  public:
   Storage(CacheDirectory& directory, const LoaderOptions& options, std::shared_ptr<Mailbox> loop);
+  Storage(const Storage&) = delete;
+  Storage& operator=(const Storage&) = delete;
+  ~Storage();
 
   using OnStored = std::function<void(StageTimes)>;
   /// It is dropped if the backlog is full and the writer has stalled.
   void store(PendingEntry entry, OnStored onStored = {});
-  /// Removes the entries whose names start with `prefix`.
-  void discard(Tier tier, const std::string& prefix);
-  /// The same, and waits to say whether there were any, unless the writer has stalled.
-  Result<bool> discardAndWait(Tier tier, const std::string& prefix);
+  /// If the disk refuses, the entries stay hidden from this loader, and it is tried again later.
+  PendingRemovalPtr remove(Removal removal);
+  /// Waits to say whether there were any entries, unless the writer has stalled.
+  Result<bool> await(const PendingRemovalPtr& pending);
+
   /// Has the writer examine the entry, and drop it if it is damaged.
   void suspect(EntryId entry);
   void noteUse(const EntryId& entry);
@@ -33,6 +37,8 @@ class Storage {
     return (unwritten_.isFull() || waiting_.isFull()) && !writes_.isStalled();
   }
 
+  SteadyClock::time_point soonestStall() const { return writes_.soonestStall(); }
+
   std::shared_ptr<Spool> makeSpool(BodyRoom::Share share, Spool::Terms terms) {
     return std::make_shared<Spool>(writes_, std::move(share), std::move(terms));
   }
@@ -41,16 +47,23 @@ class Storage {
   /// Waits for every earlier change, and then for `question(DiskWriter&)`.
   template <class Question>
   auto afterWrites(Question question) {
-    return writes_.ask(std::move(question))
+    return writes_
+        .ask([this, question = std::move(question)](DiskWriter& writer) {
+          makeRemovals(writer);
+          return question(writer);
+        })
         .value_or(Error{ErrorKind::Blocked, "the cache's own thread cannot wait for the cache"});
   }
 
  private:
+  Task prepareRemovals();
+  void makeRemovals(DiskWriter& writer);
   void recordUses(DiskWriter& writer);
 
   const Backlog unwritten_;
-  const Backlog waiting_;  // Counts entries, not bytes.
+  const Backlog waiting_;  // Counts entries and removals, not bytes.
   PendingWrites pending_;
+  std::atomic<bool> hasRemoved_ = false;
   std::mutex usesMutex_;
   PerDiskTier<std::vector<std::string>> uses_;
   bool usesAreQueued_ = false;

@@ -41,8 +41,9 @@ DiskStore* WritableTier::created() {
   return (store_ = std::move(store)).get();
 }
 
-void WritableTier::catchUp() {
-  if (DiskStore* store = ifPresent()) (void)store->inspect([](const EntryIndex&) {});
+DiskStore* WritableTier::catchUp() {
+  DiskStore* store = ifPresent();
+  return store != nullptr && store->inspect([](const EntryIndex&) {}) ? store : nullptr;
 }
 
 std::optional<WritableTier::Aged> WritableTier::oldest() {
@@ -65,21 +66,6 @@ void WritableTier::stamp(const std::string& name) {
   } catch (const std::system_error&) {
     return;  // It has gone, or the disk is read-only.
   }
-}
-
-Result<bool> WritableTier::unlinkWithoutLock(std::string_view prefix) {
-  FileSystem& fileSystem = *around_.options.fileSystem;
-  const std::filesystem::path folder = around_.directory.pathOf(tier_);
-  std::vector<std::string> doomed;
-  fileSystem.list(folder, [&](std::string_view name) {
-    const std::optional<ValueFileName> file = parseValueFileName(name);
-    if (file && !file->temporary && file->index < kValuesPerEntry && isEntryName(file->key) &&
-        name.starts_with(prefix)) {
-      doomed.emplace_back(name);
-    }
-  });
-  for (const std::string& name : doomed) fileSystem.remove(folder / name);
-  return !doomed.empty();
 }
 
 void WritableTier::onAdded(const std::string& key, DiskUsage usage) {

@@ -31,8 +31,8 @@ class WritableTier : private Supervisor {
   /// Null if the cache cannot be made.
   DiskStore* created();
 
-  /// Takes in what other processes have done.
-  void catchUp();
+  /// Takes in what other processes have done. Null unless the catalog is now right for this tier.
+  DiskStore* catchUp();
   /// Another process has had the lock for too long, and has not been seen to let go.
   bool isLockedOut() const { return lockedOut_; }
 
@@ -43,9 +43,6 @@ class WritableTier : private Supervisor {
   std::optional<Aged> oldest();
   /// A journal orders one tier. The times of the record files order the two against each other.
   void stamp(const std::string& name);
-
-  /// For when the lock cannot be had: a journal's line without its files is a mere miss.
-  Result<bool> unlinkWithoutLock(std::string_view prefix);
 
  private:
   void onAdded(const std::string& key, DiskUsage usage) override;

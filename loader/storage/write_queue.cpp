@@ -25,9 +25,14 @@ void WriteQueue::post(Task task, Turn turn) noexcept {
 
 bool WriteQueue::isStalled() const { return SteadyClock::now() >= stallsAt_.load(); }
 
-void WriteQueue::awaitProgress(std::unique_lock<std::mutex>& lock) {
+SteadyClock::time_point WriteQueue::soonestStall() const {
+  const auto now = SteadyClock::now();
+  return std::clamp(stallsAt_.load(), now, now + kLongestWrite);
+}
+
+void WriteQueue::awaitProgress(std::unique_lock<std::mutex>& lock, bool wasStalled) {
   if (draining_) {
-    progressed_.wait_for(lock, std::chrono::milliseconds(50));
+    wasStalled ? progressed_.wait(lock) : void(progressed_.wait_until(lock, soonestStall()));
     return;
   }
   // No thread could be started, so whoever waits does the work.

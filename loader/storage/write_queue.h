@@ -50,6 +50,8 @@ class WriteQueue {
 
   /// One write has taken so long that nothing should wait for the disk.
   bool isStalled() const;
+  /// The soonest that it can be, for those who wait: a writer that stalls wakes nobody.
+  SteadyClock::time_point soonestStall() const;
 
  private:
   template <class Answer>
@@ -63,10 +65,12 @@ class WriteQueue {
   void waitUntil(const Condition& holds) {
     ++waiters_;
     std::unique_lock lock(mutex_);
-    while (!holds() && drainer_ != std::this_thread::get_id()) awaitProgress(lock);
+    for (bool wasStalled = isStalled(); !holds() && drainer_ != std::this_thread::get_id();
+         wasStalled = isStalled())
+      awaitProgress(lock, wasStalled);
     --waiters_;
   }
-  void awaitProgress(std::unique_lock<std::mutex>& lock);
+  void awaitProgress(std::unique_lock<std::mutex>& lock, bool wasStalled);
   void drain();
 
   std::atomic<int> waiters_ = 0;

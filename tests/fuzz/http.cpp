@@ -28,7 +28,7 @@ void examineHead(const Headers& headers, std::string_view body) {
   constexpr TimePoint kNow(std::chrono::years(55));
   require(checkHeaders(headers).has_value());
   const ResponseRecord record{
-      "http://h/", variedHeaders(headers, headers), 200, storableHeaders(headers, {}), kNow, kNow};
+      "http://h/", variedHeaders(headers, headers), 200, storableHeaders(headers), kNow, kNow};
   require(parseRecord(formatRecord(record)) == record);
   const Freshness freshness = freshnessOf(record, std::chrono::days(7));
   judge(freshness, CachePolicy::Default, kNow);

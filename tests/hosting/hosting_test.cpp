@@ -73,6 +73,7 @@ TEST_F(HostingTest, TheHostsCodeRunsWithTheHostsSignals) {
   expectSuccess("hostCodeHasTheHostsSignals");
 }
 TEST_F(HostingTest, AThreadThatCannotStartFailsOnlyALoad) { expectSuccess("noRoomForThreads"); }
+TEST_F(HostingTest, AShortageOfDescriptorsFailsOnlyALoad) { expectSuccess("noFreeDescriptor"); }
 TEST_F(HostingTest, AnAllocationThatFailsFailsOnlyLoads) { expectSuccess("oneAllocationFails"); }
 TEST_F(HostingTest, SoDoManyInARow) { expectSuccess("manyAllocationsFail"); }
 

@@ -1,4 +1,6 @@
 #include <pthread.h>
+#include <sys/resource.h>
+#include <unistd.h>
 
 #include <atomic>
 #include <semaphore>
@@ -71,6 +73,24 @@ void noRoomForThreads(const Setting& setting) {
   allowThreads(true);
 }
 
+void noFreeDescriptor(const Setting& setting) {
+  const rlimit few{128, 128};
+  require(::setrlimit(RLIMIT_NOFILE, &few) == 0);
+  // Each round leaves one more for the first download.
+  for (int spare = 0; spare < 8; ++spare) {
+    LoaderOptions options = setting.options();
+    options.http.maxRetries = 0;
+    ImageLoader loader(options);
+    require(loader.get(Request::fromBytes(encode(Bitmap({1, 1})).value())).has_value());
+    std::vector<int> taken;
+    for (int file = 0; (file = ::dup(STDERR_FILENO)) >= 0;) taken.push_back(file);
+    for (int count = 0; count < spare; ++count, taken.pop_back()) ::close(taken.back());
+    require(!loader.get(setting.image(2 * spare)) || spare > 0);
+    for (const int file : taken) ::close(file);
+    require(loader.get(setting.image(2 * spare + 1)).has_value());
+  }
+}
+
 /// Fails `run` allocations in a row, starting at each in turn, in loads of every kind.
 void failEachAllocation(const Setting& setting, long run, long stride) {
   isSpared = true;
@@ -131,6 +151,7 @@ void failEachAllocation(const Setting& setting, long run, long stride) {
 Scenarios shortageScenarios() {
   return {
       {"noRoomForThreads", noRoomForThreads},
+      {"noFreeDescriptor", noFreeDescriptor},
       {"oneAllocationFails", [](const Setting& setting) { failEachAllocation(setting, 1, 3); }},
       {"manyAllocationsFail", [](const Setting& setting) { failEachAllocation(setting, 20, 7); }}};
 }

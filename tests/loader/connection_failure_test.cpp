@@ -20,6 +20,19 @@ TEST_F(SlowServerTest, IsTakenForDeadOnlyOnce) {
   EXPECT_EQ(server.requests.value(), 4);
 }
 
+TEST_F(SlowServerTest, ABodyThatNobodyWantsIsNotWaitedFor) {
+  options.http.stallTimeout = options.http.totalTimeout = 1h;
+  for (const char* framing : {"", "Content-Length: 10\r\n", "Transfer-Encoding: chunked\r\n"}) {
+    const ScriptedServer server([&](const Conversation& talk) {
+      if (talk.target == "/image") return talk.respond(200, solidPng(kRed));
+      talk.sendHead(talk.target == "/moved" ? 302 : 404, concat(framing, "Location: /image\r\n"));
+      talk.stall(1h);
+    });
+    EXPECT_EQ(get(server.url("/moved")), "network RRRR") << framing;
+    EXPECT_EQ(loader().get(server.url("/missing")).error().httpStatus, 404) << framing;
+  }
+}
+
 using RefusalTest = LoaderFixture;
 
 TEST_F(RefusalTest, AProxyThatRefusesThePasswordIsAskedOnce) {
@@ -28,6 +41,17 @@ TEST_F(RefusalTest, AProxyThatRefusesThePasswordIsAskedOnce) {
   for (const char* url : {"https://example.invalid/a", "http://example.invalid/a"})
     EXPECT_EQ(loader().get(url).error().httpStatus, 407);
   EXPECT_EQ(proxy.requests.value(), 2);
+}
+
+TEST(CurlFailure, ACloseWithoutCloseNotifyIsToldFromAReset) {
+  const auto lacksIt = [](const char* text) {
+    return detail::CurlFailure{CURLE_RECV_ERROR, text}.lacksCloseNotify();
+  };
+  EXPECT_TRUE(lacksIt(
+      "OpenSSL SSL_read: error:0A000126:SSL routines::unexpected eof while reading, errno 0"));
+  EXPECT_TRUE(lacksIt("schannel: server closed abruptly (missing close_notify)"));
+  EXPECT_FALSE(lacksIt("Recv failure: Connection reset by peer"));
+  EXPECT_FALSE(lacksIt("OpenSSL SSL_read: SSL_ERROR_SYSCALL, errno 104"));
 }
 
 TEST(CurlFailure, IsClassifiedByItsCause) {

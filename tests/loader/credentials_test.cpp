@@ -1,3 +1,4 @@
+#include "loader/http/stored_headers.h"
 #include "tests/support/loader_fixture.h"
 #include "tests/support/scripted_server.h"
 #include "tests/support/test_server.h"
@@ -39,6 +40,51 @@ TEST_F(CredentialsTest, ReachNoLogMessageOrCacheFile) {
   EXPECT_THAT(everything, HasSubstr("/busy"));
   EXPECT_THAT(everything, Not(HasSubstr("SECRET")));
   EXPECT_THAT(everything, Not(HasSubstr("bWU6U0VDUkVU")));
+}
+
+TEST_F(CredentialsTest, ReachNoStoredHeaderByWayOfAUrlOrAnEcho) {
+  const std::string echoing = server.serve("/echo", {solidPng(kRed),
+                                                     {{"Vary", "Referer, Origin"},
+                                                      {"Refresh", "9; url=/a?token=SECRET"},
+                                                      {"ETag", "\"/a?sig=SECRET\""},
+                                                      {"X-Request", "%2Fa%3Ftoken%3DSECRET"},
+                                                      {"X-Debug", "Bearer SECRET"}}});
+  const auto from = [&](const char* page) {
+    return Request(echoing)
+        .size(8, 8)
+        .header("Referer", page)
+        .header("Origin", "http://me:SECRET@h");
+  };
+  get(from("http://h/page?token=SECRET"));
+  restart();
+  ASSERT_THAT(cacheFiles(".0"), SizeIs(2));
+  for (const std::string& name : cacheFiles(".0"))
+    EXPECT_THAT(readFile(options.cacheDirectory / name), Not(HasSubstr("SECRET")));
+  EXPECT_EQ(get(from("http://h/page?token=SECRET")), "disk RRRR");
+  EXPECT_EQ(get(from("http://h/page?token=OTHER")), "network RRRR");
+}
+
+TEST(Vary, AnEntryThatHoldsTheWholeRefererStillMatches) {
+  const Headers request{{"Referer", "http://h/page?a=1"}};
+  const detail::ResponseRecord stored{"http://h/a", request, 200, {{"Vary", "Referer"}}};
+  EXPECT_TRUE(detail::matchesVary(stored, request));
+  EXPECT_FALSE(detail::matchesVary(stored, {{"Referer", "http://h/page?a=2"}}));
+}
+
+TEST_F(CredentialsTest, AHeaderThatSpellsAnAccountIsNotThatAccount) {
+  const auto token = [](std::string_view, std::stop_token) -> Result<std::string> {
+    return "Bearer a";
+  };
+  ImagePoller poller(loader());
+  for (const auto& [account, name] :
+       {std::pair("alice", "Authorization"), {"", "Authorization"}, {"bob", "X-Tenant"}}) {
+    const Request signedIn = Request(url).token(account, token, name);
+    const Request pretending = Request(url).header(name, concat("account ", account));
+    EXPECT_EQ(get(signedIn), "network RRRR");
+    EXPECT_EQ(get(pretending), "network RRRR");
+    EXPECT_FALSE(signedIn.hasSameSource(pretending));
+    EXPECT_NE(&poller.poll(signedIn), &poller.poll(pretending));
+  }
 }
 
 TEST_F(CredentialsTest, DifferentOnesShareNeitherAJobNorAnEntry) {

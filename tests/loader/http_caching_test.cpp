@@ -18,6 +18,29 @@ class HttpCachingTest : public LoaderFixture {
   const Request thumbnail = Request(url).size(16, 16);
 };
 
+TEST_F(HttpCachingTest, ARecentUploadIsSoonAskedAboutButLastsHalfAMinuteInMemory) {
+  const std::string uploaded = "Wed, 06 Nov 2024 12:00:00 GMT";
+  options.clock = clock = std::make_shared<FakeClock>(
+      std::chrono::sys_days(std::chrono::year(2024) / 11 / 6) + 12h + 20s);
+  const Request request = Request(fakeImage("a", kRed, {{"Last-Modified", uploaded}})).size(16, 16);
+  get(request);
+  restart();
+  clock->advance(1s);
+  EXPECT_EQ(get(request), "disk RRRR");
+  fakeImage("a", kBlue, {{"Last-Modified", uploaded}});
+  clock->advance(28s);
+  EXPECT_EQ(get(request), "memory RRRR");
+  clock->advance(1s);
+  EXPECT_EQ(get(request), "network BBBB");
+  restart();
+  clock->advance(5s);
+  EXPECT_EQ(get(request), "network BBBB");
+  restart();
+  options.http.defaultLifetime = 0s;
+  get(request);
+  EXPECT_EQ(get(request), "network BBBB");
+}
+
 TEST_F(HttpCachingTest, A304RefreshesEveryTierWithoutADecode) {
   publish(kRed, "max-age=60");
   get(thumbnail);

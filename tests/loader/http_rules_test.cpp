@@ -39,6 +39,15 @@ TEST(Freshness, LifetimesFollowRfc9111) {
   const std::pair<Headers, std::chrono::seconds> cases[] = {
       {{}, 168h},
       {{{"Age", "9999999"}}, 168h},
+      {{{"Last-Modified", "Wed, 06 Nov 2024 02:00:00 GMT"}}, 1h},
+      {{{"Last-Modified", "Wed, 06 Nov 2024 02:00:00 GMT"}, {"Age", "600"}}, 50min},
+      {{{"Last-Modified", "Wed, 06 Nov 2024 04:00:00 GMT"},
+        {"Date", "Wed, 06 Nov 2024 14:00:00 GMT"}},
+       1h},
+      {{{"Last-Modified", "Sun, 06 Nov 1994 12:00:00 GMT"}}, 168h},
+      {{{"Last-Modified", "Thu, 07 Nov 2024 12:00:00 GMT"}}, 0s},
+      {{{"Last-Modified", "long ago"}}, 168h},
+      {{{"Last-Modified", kNoonText}, {"Cache-Control", "max-age=60"}}, 60s},
       {{{"cache-control", "public, MAX-AGE=\"60\""}}, 60s},
       {{{"Cache-Control", "s-maxage=5, private"}, {"Cache-Control", "max-age=60, max-age=9"}}, 60s},
       {{{"Cache-Control", "no-cache=\"Set-Cookie, max-age=1\", max-age=60"}}, 60s},
@@ -108,8 +117,9 @@ TEST(RetryPolicy, BacksOffWithJitterForPassingFailures) {
   const auto delay = [](int status, int retries, double jitter = 0) {
     return detail::retryDelay({ErrorKind::Http, "", status}, retries, jitter, {});
   };
-  for (const int status : {408, 429, 502, 503, 504}) EXPECT_EQ(delay(status, 0), 250ms);
-  for (const int status : {400, 401, 404, 500, 501}) EXPECT_EQ(delay(status, 0), std::nullopt);
+  for (const int status : {408, 429, 500, 502, 503, 504, 520, 521, 522, 523, 524})
+    EXPECT_EQ(delay(status, 0), 250ms);
+  for (const int status : {400, 401, 404, 501, 505, 525}) EXPECT_EQ(delay(status, 0), std::nullopt);
   EXPECT_EQ(delay(503, 1), 500ms);
   EXPECT_EQ(delay(503, 1, 1), 250ms);
   EXPECT_EQ(delay(503, 2), std::nullopt);

@@ -99,6 +99,37 @@ TEST_F(MemoryBoundTest, TimeSpentPausedCountsTowardsNoTimeout) {
   restart();
 }
 
+TEST_F(MemoryBoundTest, AGetPassesPauseThoughABodyWithNoRoomHasItsHostsOnlySlot) {
+  options.diskCacheBytes = 0;
+  options.http.maxConnectionsPerHost = 1;
+  const std::string huge = picture + std::string(2 * kMebibyte, '\0');
+  Gate headSent;
+  const ScriptedServer overdrawing([&](const Conversation& talk) {
+    talk.respondInPart(huge, 1000);
+    headSent.pass();
+    talk.send(huge.substr(1000));
+  });
+  const ScriptedServer server([&](const Conversation& talk) { talk.respond(200, huge); });
+  for (const char* name : {"waits", "wanted"}) fake->set(concat("fake:", name), responseOf(huge));
+  const auto overdraws = std::make_shared<RecordingTarget>();
+  loader().load(overdrawing.url(), overdraws);
+  overdraws->progress.waitFor(1);
+  const std::string waiting[] = {server.url("/waits"), "fake:waits"};
+  for (const std::string& url : waiting) load(url);
+  server.requests.waitFor(1);
+  fake->waitForRequests(1);
+  loader().pause();
+  settle();
+  headSent.open();
+  for (const std::string& url :
+       {server.url("/wanted"), std::string("fake:wanted"), waiting[0], waiting[1]})
+    EXPECT_EQ(get(url), "network RRRR") << url;
+  loader().resume();
+  EXPECT_EQ(overdraws->events.waitFor(2).back(), "network RRRR");
+  EXPECT_THAT(results.waitFor(2), Each("network RRRR"));
+  restart();
+}
+
 TEST_F(MemoryBoundTest, ABodyThatHasSpilledResumes) {
   const std::string body = picture + std::string(4 * kMebibyte, '\0');
   const std::size_t cut = 3 * kMebibyte;

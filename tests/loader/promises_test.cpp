@@ -1,4 +1,5 @@
-// The seven promises of docs/architecture.md, under a seeded mix of everything.
+// The promises of docs/architecture.md, under a seeded mix of everything. The one about old
+// pictures needs sources that change, and is in promises_versions_test.cpp.
 
 #include <list>
 #include <random>

@@ -68,6 +68,46 @@ TEST_F(RateLimitTest, AnOriginThatRefusesEverythingIsGivenUpOn) {
   EXPECT_LE(loader().stats().requests, 60);
 }
 
+TEST_F(RateLimitTest, AUrlThatIsAlwaysRefusedHoldsUpNoOther) {
+  const FetchResponse refusals[] = {
+      {{}, 429}, {{}, 429, {{"Retry-After", "1"}}}, {{}, 503, {{"Retry-After", "3600"}}}};
+  for (int index = 0; index < 30; ++index) {
+    const std::size_t waits = clock->waits.items().size();
+    EXPECT_EQ(get(fakeImage(concat("good", index), kRed)), "network RRRR");
+    EXPECT_THAT(clock->waits.items(), SizeIs(waits));
+    fake->set(concat("fake:bad", index), refusals[index % 3]);
+    EXPECT_EQ(get(concat("fake:bad", index)), "http");
+  }
+  const std::uint64_t requests = loader().stats().requests;
+  EXPECT_EQ(requests, 30 + 10 * (3 + 3 + 1));
+  EXPECT_EQ(get("fake:bad29"), "http");
+  EXPECT_EQ(loader().stats().requests, requests);
+}
+
+TEST_F(RateLimitTest, AnImageThatWasOnItsWayShowsThatALongRetryAfterWasNotForTheOrigin) {
+  fake->set("fake:bad", FetchResponse{{}, 429, {{"Retry-After", "3600"}}});
+  fake->hold(fakeImage("good", kRed));
+  load("fake:good");
+  fake->waitForRequests(1);
+  EXPECT_EQ(get("fake:bad"), "http");
+  fake->release("fake:good");
+  results.waitFor(1);
+  EXPECT_EQ(get(fakeImage("later", kRed)), "network RRRR");
+}
+
+TEST_F(RateLimitTest, ALimitLapses) {
+  const auto isRefusing = std::make_shared<std::atomic<bool>>(true);
+  options.fetchers["fake"] =
+      std::make_shared<LimitedFetcher>(clock, [isRefusing](TimePoint) { return !*isRefusing; });
+  EXPECT_THAT(loadMany("fake:", 20), Each("http"));
+  *isRefusing = false;
+  clock->advance(2min);
+  const std::size_t waits = clock->waits.items().size();
+  for (int index = 0; index < 20; ++index)
+    EXPECT_EQ(get(concat("fake:later", index)), "network RRRR");
+  EXPECT_THAT(clock->waits.items(), SizeIs(waits));
+}
+
 TEST_F(RateLimitTest, TheProgramsOwnLimitSpacesRequestsEvenly) {
   options.http.maxRequestsPerSecond = 4;
   const TimePoint start = clock->now();
@@ -77,40 +117,80 @@ TEST_F(RateLimitTest, TheProgramsOwnLimitSpacesRequestsEvenly) {
   EXPECT_THROW(ImageLoader({.http = {.maxRequestsPerSecond = -1}}), std::invalid_argument);
 }
 
-TEST(Throttle, SettlesJustUnderAnyKindOfLimit) {
+struct Traffic {
+  std::chrono::duration<double> time{};
+  int accepted = 0, refused = 0, failed = 0;
+};
+
+/// Asks for `count` URLs, 32 at a time and one each millisecond at most, and for a refused one up
+/// to six times more.
+Traffic askFor(int count, const std::function<bool(int url, TimePoint)>& admits) {
+  struct Wanted {
+    int url, retries = 0;
+    std::optional<std::uint64_t> firstRefused{};
+  };
   const HttpOptions options;
+  detail::Throttle throttle(options);
+  std::deque<Wanted> queue;
+  std::multimap<TimePoint, Wanted> waiting;
+  Traffic traffic;
+  TimePoint now;
+  for (int next = 0; traffic.accepted + traffic.failed < count;) {
+    while (next < count && queue.size() < 32) queue.push_back({next++});
+    now += std::max(1ms, throttle.timeToTurn(now));
+    if (queue.empty()) now = std::max(now, waiting.begin()->first);
+    if (!waiting.empty() && waiting.begin()->first <= now)
+      queue.push_front(waiting.extract(waiting.begin()).mapped());
+    const auto [url, retries, firstRefused] = queue.front();
+    queue.pop_front();
+    const detail::Attempt attempt{throttle.noteSent(now), firstRefused};
+    if (admits(url, now)) {
+      ++traffic.accepted;
+      traffic.time = now.time_since_epoch();
+      throttle.noteAccepted(attempt, now);
+      continue;
+    }
+    ++traffic.refused;
+    const auto pause = throttle.noteRefused(attempt, std::nullopt, now);
+    now += pause.value_or(0ms);
+    const Wanted again{url, retries + 1, firstRefused.value_or(attempt.number)};
+    if (retries == 6) {
+      ++traffic.failed;
+    } else if (pause) {
+      queue.insert(retries == 0 && !queue.empty() ? queue.begin() + 1 : queue.end(), again);
+    } else {
+      waiting.emplace(now + (retries == 0 && throttle.hasLimit() ? 0ms : 250ms), again);
+    }
+  }
+  return traffic;
+}
+
+TEST(Throttle, SettlesJustUnderAnyKindOfLimit) {
   for (const int rate : {2, 20, 200}) {
     for (const auto& [name, admits] : limitersAt(rate)) {
-      detail::Throttle throttle(options);
-      TimePoint now;
       const int wanted = 50 * std::max(rate, 20);
-      int refused = 0;
-      for (int accepted = 0; accepted < wanted && refused < wanted;) {
-        now += std::max(1ms, throttle.timeToTurn(now));
-        const std::uint64_t request = throttle.noteSent(now);
-        const bool admitted = admits(now);
-        ++(admitted ? accepted : refused);
-        admitted ? throttle.noteAccepted(request, now)
-                 : void(now += throttle.noteRefused(request, now));
-      }
-      EXPECT_LT(now.time_since_epoch() / 1.0s, 1.3 * wanted / rate) << name << ' ' << rate;
-      EXPECT_LT(refused, wanted / 10) << name << ' ' << rate;
+      const Traffic traffic =
+          askFor(wanted, [&limiter = admits](int, TimePoint now) { return limiter(now); });
+      EXPECT_EQ(traffic.failed, 0) << name << ' ' << rate;
+      EXPECT_LT(traffic.time.count(), 1.3 * wanted / rate) << name << ' ' << rate;
+      EXPECT_LT(traffic.refused, wanted / 10) << name << ' ' << rate;
     }
   }
 }
 
 TEST(Throttle, ForgetsALimitThatHasGone) {
-  const HttpOptions options;
-  detail::Throttle throttle(options);
-  TimePoint now;
-  throttle.noteRefused(throttle.noteSent(now), now);
-  EXPECT_GT(throttle.timeToTurn(now), 0ms);
-  for (int count = 0; count < 3000; ++count) {
-    now += throttle.timeToTurn(now);
-    throttle.noteAccepted(throttle.noteSent(now), now);
+  const Traffic traffic =
+      askFor(3000, [](int, TimePoint now) { return now.time_since_epoch() > 100ms; });
+  EXPECT_EQ(traffic.accepted, 3000);
+  EXPECT_GT(traffic.time, 4s);
+  EXPECT_LT(traffic.time, 10s);
+}
+
+TEST(Throttle, IsNotSlowedByUrlsThatAreAlwaysRefused) {
+  for (const int oneIn : {2, 3, 10, 50}) {
+    const Traffic traffic = askFor(1000, [&](int url, TimePoint) { return url % oneIn != 1; });
+    EXPECT_LE(traffic.time, (traffic.accepted + traffic.refused) * 1ms) << oneIn;
   }
-  EXPECT_LT(now.time_since_epoch(), 10s);
-  EXPECT_EQ(throttle.timeToTurn(now), 0ms);
 }
 
 }  // namespace

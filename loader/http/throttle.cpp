@@ -111,7 +111,12 @@ bool Throttle::noteAccepted(Attempt attempt, TimePoint now) {
 std::optional<std::chrono::milliseconds> Throttle::noteRefused(
     Attempt attempt, std::optional<std::chrono::milliseconds> askedFor, TimePoint now) {
   using std::chrono::milliseconds;
-  if (!history_.noteRefused(attempt, askedFor > milliseconds(0))) return std::nullopt;
+  const bool statesWait = askedFor > milliseconds(0);
+  if (!history_.noteRefused(attempt, statesWait)) {
+    // It says nothing new of the origin, but must not use up its tries while that takes nothing.
+    return history_.isTakingNothing() && !statesWait ? std::optional(milliseconds(0))
+                                                     : std::nullopt;
+  }
   milliseconds pause(0);
   if (!limit_) cutRate(now);
   // Otherwise it was already on its way.
@@ -125,7 +130,7 @@ std::optional<std::chrono::milliseconds> Throttle::noteRefused(
     pause = first * (1 << std::min(limit_->pausesInARow, mostDoublings));
     if (limit_->pausesInARow < mostDoublings) ++limit_->pausesInARow;
   }
-  if (askedFor > milliseconds(0)) pause = *askedFor;
+  if (statesWait) pause = *askedFor;
   limit_->lapsesAt =
       std::max(limit_->lapsesAt, now + std::min(pause, options_.maxRetryAfter) + kLapse);
   return pause;

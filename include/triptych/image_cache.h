@@ -57,9 +57,11 @@ class TRIPTYCH_API ImageCache {
   bool contains(const Request& request);
 
   /// Removes the request's URL, or its `cacheKey`, from every tier, at every size and for all
-  /// credentials. Returns whether anything was cached. A load in flight may store it again.
+  /// credentials. Returns whether anything was cached. Its loads that are under way still end, but
+  /// keep nothing, and no later load shares their work.
   bool evict(const Request& request);
 
+  /// As after `evict`, the loads that are under way then keep nothing, in any tier.
   Result<void> clear(Tier tier);
   /// Clears every tier.
   Result<void> clear();

@@ -42,10 +42,11 @@ struct HttpOptions {
   int maxRetries = 2;
   /// Before the first retry; it doubles for each one after, less up to half at random.
   std::chrono::milliseconds retryDelay{250};
-  /// A server that asks for a longer wait fails its loads at once, until that has passed.
+  /// Loads that a server asks to wait longer fail at once, until that has passed.
   std::chrono::milliseconds maxRetryAfter = std::chrono::seconds(30);
 
-  /// How long a response that states no lifetime is fresh.
+  /// How long a response that states no lifetime is fresh. One with `Last-Modified` is fresh for a
+  /// tenth of its age, if that is less.
   std::chrono::milliseconds defaultLifetime = std::chrono::days(7);
   /// How long a 404 or 410 is remembered, in memory.
   std::chrono::milliseconds notFoundLifetime = std::chrono::seconds(30);

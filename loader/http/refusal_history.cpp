@@ -5,6 +5,9 @@
 namespace triptych::detail {
 namespace {
 
+// A mistake costs a short pause, unless the server has stated how long.
+constexpr int kBareRefusalsInARow = 2;
+constexpr int kStatedRefusalsInARow = 4;
 constexpr std::uint64_t kCloseTogether = 20;
 
 void addLatest(std::set<std::uint64_t>& numbers, std::uint64_t number) {
@@ -28,7 +31,8 @@ bool RefusalHistory::noteRefused(Attempt attempt, bool statesWait) {
   if (!attempt.firstRefused) addLatest(refusedAtFirstTry_, attempt.number);
   // Others have got through since this URL was first refused.
   if (attempt.firstRefused.value_or(attempt.number) < lastAccepted_) return false;
-  if (newUrlsInRunAround(attempt.number) > 1)
+  if (newUrlsInRunAround(attempt.number) >=
+      (statesWait ? kStatedRefusalsInARow : kBareRefusalsInARow))
     refusesUpTo_ = std::max(refusesUpTo_.value_or(0), attempt.number);
   // With nothing else to go by, it is taken at its word until it accepts any request at all.
   if (statesWait && accepted_ == 0 && !refusesUpTo_) refusesUpTo_ = 0;

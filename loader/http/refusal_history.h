@@ -17,8 +17,8 @@ struct Attempt {
 /// goes by the order of sending, since refusals come back sooner than images do.
 class RefusalHistory {
  public:
-  /// Returns whether this shows that the origin is taking nothing: it has refused two new URLs in a
-  /// row, and has accepted no later request.
+  /// Returns whether this shows that the origin is taking nothing: it has refused several new URLs
+  /// in a row, and has accepted no later request.
   bool noteRefused(Attempt attempt, bool statesWait);
 
   /// If its URL had been refused, it was not the URL that the origin minded. Returns how many such

@@ -18,9 +18,6 @@ constexpr double kSecondsToRegain = 4;
 constexpr double kRequestsToRegain = 20;
 constexpr std::chrono::minutes kLapse(1);
 constexpr int kMostDoublingsForRetries = 3;
-// Fewer, at a rate that it has taken before, are a server's bad luck, which going slowly would not
-// mend.
-constexpr int kRefusalsOfALimit = 3;
 
 }  // namespace
 
@@ -59,6 +56,13 @@ double Throttle::acceptedInLastSecond(TimePoint now) {
   return inThisSecond_ + inSecondBefore_ * (1 - Span(now - secondStart_) / kSecond);
 }
 
+// At a rate that it has taken before, one or two are a server's bad luck, which going slowly would
+// not mend.
+int Throttle::refusalsForACut() const {
+  const bool isNewGround = limit_ && limit_->refusedRate && limit_->rate >= *limit_->refusedRate;
+  return isNewGround || (limit_ && limit_->rate < kLowRate) ? 1 : 3;
+}
+
 void Throttle::cutRate(TimePoint now) {
   if (!limit_) {
     limit_ = {std::max(kLeastFirstRate, kCutTo * acceptedInLastSecond(now))};
@@ -75,7 +79,6 @@ void Throttle::cutRate(TimePoint now) {
 
 void Throttle::raiseRate() {
   Limit& limit = *limit_;
-
   ++limit.acceptedSinceCut;
   if (limit.refusedRate) {
     const double span = std::max(kRequestsToRegain, kSecondsToRegain * *limit.refusedRate);
@@ -93,19 +96,17 @@ bool Throttle::noteAccepted(Attempt attempt, TimePoint now) {
   const bool wasTakingNothing = history_.isTakingNothing();
   const std::uint64_t sentBeforeCut = limit_ ? limit_->sentBeforeCut : 0;
   const int refusals = history_.noteAccepted(attempt, sentBeforeCut);
-  const bool oneIsEnough =
-      limit_ &&
-      (limit_->rate < kLowRate || (limit_->refusedRate && limit_->rate >= *limit_->refusedRate));
-  if (refusals >= (oneIsEnough ? 1 : kRefusalsOfALimit)) {
+  const bool hasOpened = limit_ && wasTakingNothing && !history_.isTakingNothing();
+  const bool wasNeverShut = hasOpened && attempt.number <= limit_->sentBeforePause;
+  if (hasOpened) limit_->pausesInARow = 0;
+  if (wasNeverShut && !limit_->refusedRate) limit_.reset();
+
+  if (refusals >= refusalsForACut()) {
     cutRate(now);
   } else if (limit_ && attempt.number > sentBeforeCut) {
     raiseRate();
   }
-  if (!limit_ || !wasTakingNothing || history_.isTakingNothing()) return false;
-  limit_->pausesInARow = 0;
-  if (attempt.number > limit_->sentBeforePause) return false;
-  if (!limit_->refusedRate) limit_.reset();
-  return true;
+  return wasNeverShut;
 }
 
 std::optional<std::chrono::milliseconds> Throttle::noteRefused(

@@ -30,6 +30,7 @@ class Throttle {
   std::optional<std::chrono::milliseconds> noteRefused(
       Attempt attempt, std::optional<std::chrono::milliseconds> askedFor, TimePoint now);
 
+  bool isTakingNothing() const { return history_.isTakingNothing(); }
   bool hasLimit() const { return limit_.has_value(); }
   std::uint64_t acceptedCount() const { return history_.acceptedCount(); }
   /// Whether a new throttle would do as well.
@@ -52,6 +53,7 @@ class Throttle {
 
   Span gap() const;
   double acceptedInLastSecond(TimePoint now);
+  int refusalsForACut() const;
   void cutRate(TimePoint now);
   void raiseRate();
 

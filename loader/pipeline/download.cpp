@@ -52,7 +52,12 @@ void Download::setDemand(Demand demand) {
 void Download::enqueue() {
   queuedAt_ = SteadyClock::now();
   pipeline_.newestDownload = std::max(pipeline_.newestDownload, demand_.standing.seniority);
-  queueAs(demand_.standing);
+  Standing standing = demand_.standing;
+  // It takes another URL to tell whether it is the origin that refuses.
+  if (attempt_.firstRefused && pipeline_.rateLimits.throttleOf(origin()).isTakingNothing())
+    standing.seniority =
+        pipeline_.downloads.firstSeniorityIn(origin()).value_or(standing.seniority);
+  queueAs(standing);
 }
 
 void Download::queueAs(Standing standing) {
@@ -274,39 +279,44 @@ void Download::onErrorStatus(const Response& response) {
 
 // If the server is speaking of itself, it is the origin that does the waiting.
 void Download::onRefused(const Error& failure, std::optional<milliseconds> askedFor) {
-  constexpr int kMostFreeRetries = 4;
   const SourceSpec& source = terms_.plan->source;
-  RateLimits& limits = pipeline_.rateLimits;
   const std::optional<milliseconds> originsPause =
-      limits.noteRefused(origin(), attempt_, failure.httpStatus, askedFor);
-  // Its next turn is the soonest way to learn whether the rate is too high.
-  const bool isFirst = !attempt_.firstRefused;
-  const bool goesNext = isFirst && limits.hasLimit(origin());
-  if (isFirst) attempt_.firstRefused = attempt_.number;
-  milliseconds pause =
-      goesNext ? milliseconds(0) : backoff(retries_, pipeline_.jitter(), options());
-  if (askedFor > milliseconds(0)) pause = *askedFor;
-  pause = originsPause.value_or(pause);
+      pipeline_.rateLimits.noteRefused(origin(), attempt_, failure.httpStatus, askedFor);
   if (askedFor > options().maxRetryAfter) {
     const TimePoint until = pipeline_.commons.now() + std::min(*askedFor, kLongestClosure);
     pipeline_.tiers.keepFailure(source, {source.subject, failure, until});
     return finish(failure);
   }
-  // While others get through, a second refusal may be bad luck.
-  const std::uint64_t accepted = limits.acceptedCount(origin());
-  const bool isFree = std::exchange(acceptedAtRefusal_, accepted).value_or(accepted) < accepted &&
-                      ++freeRetries_ <= kMostFreeRetries;
-  if (!isFree && retries_++ >= options().maxRetries) return finish(failure);
-  if (pause >= timeLeft_) return finish(failure);
+  const bool isFirst = !attempt_.firstRefused;
+  if (isFirst) attempt_.firstRefused = attempt_.number;
+  const milliseconds pause =
+      originsPause.value_or(askedFor > milliseconds(0) ? *askedFor : backoffAfterRefusal(isFirst));
+  if (!takeRetryForRefusal() || pause >= timeLeft_) return finish(failure);
   if (!originsPause) return retryAfterWaiting(failure, pause);
 
   logMessage(LogLevel::Info, source.failure(failure).message, "; slowing down for this host");
   timeLeft_ -= pause;
-  // Another finds out whether the origin is ready. After a second refusal, all the others do.
-  const std::optional<std::uint64_t> first =
-      isFirst ? pipeline_.downloads.firstSeniorityIn(origin()) : std::nullopt;
+  if (isFirst) return enqueue();
+  // From the back, so that it is not always the one that finds out whether the origin is ready.
   queuedAt_ = SteadyClock::now();
-  queueAs({demand_.standing.urgency, first.value_or(pipeline_.newestDownload)});
+  queueAs({demand_.standing.urgency, pipeline_.newestDownload});
+}
+
+milliseconds Download::backoffAfterRefusal(bool isFirst) {
+  // Its next turn is the soonest way to learn whether the rate is too high.
+  if (isFirst && pipeline_.rateLimits.throttleOf(origin()).hasLimit()) return milliseconds(0);
+  return backoff(retries_, pipeline_.jitter(), options());
+}
+
+// While others get through a limit, a second refusal may be bad luck.
+bool Download::takeRetryForRefusal() {
+  constexpr int kMostFreeRetries = 4;
+  const Throttle& throttle = pipeline_.rateLimits.throttleOf(origin());
+  const std::uint64_t accepted = throttle.acceptedCount();
+  const bool othersGotThrough =
+      std::exchange(acceptedAtRefusal_, accepted).value_or(accepted) < accepted;
+  return (othersGotThrough && throttle.hasLimit() && ++freeRetries_ <= kMostFreeRetries) ||
+         retries_++ < options().maxRetries;
 }
 
 bool Download::waitToRetry(const Error& failure) {
@@ -338,7 +348,6 @@ void Download::finishWithWhatCame(Response response) {
 Downloaded Download::received(Pipeline& pipeline, const Terms& terms,
                               const Destination& destination, Sequence askedAt, Response response) {
   const SourceSpec& source = terms.plan->source;
-
   ResponseRecord record{.url = percentEncode(source.name),
                         .varied = variedHeaders(response.head.headers, source.headers),
                         .status = response.head.status,

@@ -69,7 +69,9 @@ class Download {
   std::optional<ResponseRecord> confirmedByRedirect() const;
   void onErrorStatus(const Response& response);
   void onRefused(const Error& failure, std::optional<std::chrono::milliseconds> askedFor);
-  /// False if it is not to be tried again.
+  std::chrono::milliseconds backoffAfterRefusal(bool isFirst);
+  /// These two return false if it is not to be tried again.
+  bool takeRetryForRefusal();
   bool waitToRetry(const Error& failure);
   void retryAfterWaiting(const Error& failure, std::chrono::milliseconds delay);
   void finishWithWhatCame(Response response);

@@ -137,8 +137,8 @@ class ImageJob : public Job<ImageOutcome> {
     if (!mayHaveResizedEntry(*plan_, options())) return otherwise();
     findOnDisk(isSameVersion, [this, supply, serve, otherwise = std::move(otherwise)](
                                   const std::optional<CachedImage>& cached, Sequence) {
-      cached && cached->image.bitmap&& isLatest(supply) ? serve(cached->image, diskSource())
-                                                        : otherwise();
+      const bool isUsable = cached && cached->image.bitmap && isLatest(supply);
+      isUsable ? serve(cached->image, diskSource()) : otherwise();
     });
   }
 

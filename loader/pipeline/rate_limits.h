@@ -28,10 +28,7 @@ class RateLimits {
       const std::string& origin, Attempt attempt, int status,
       std::optional<std::chrono::milliseconds> askedFor);
 
-  bool hasLimit(const std::string& origin) { return stateOf(origin).throttle.hasLimit(); }
-  std::uint64_t acceptedCount(const std::string& origin) {
-    return stateOf(origin).throttle.acceptedCount();
-  }
+  const Throttle& throttleOf(const std::string& origin) { return stateOf(origin).throttle; }
 
  private:
   struct State {

@@ -19,7 +19,8 @@ Result<bool> EntryRemover::apply(const Removal& removal) {
 bool EntryRemover::removeFrom(Tier tier, const Removal& removal) {
   if (!around_.directory.holdsCacheOrThrow(tier)) return false;
   Folder& folder = folders_[tier];
-  if (!folder.store) folder.store = folder.tier->catchUp();
+  // Clearing gives a failing journal another try, or its lines would go on being counted.
+  if (!folder.store || removal.prefix.empty()) folder.store = folder.tier->catchUp();
   if (*folder.store != nullptr && removal.prefix.empty()) {
     if ((*folder.store)->evictAll()) return true;
     folder.store = nullptr;

@@ -73,7 +73,12 @@ TEST_F(HostingTest, TheHostsCodeRunsWithTheHostsSignals) {
   expectSuccess("hostCodeHasTheHostsSignals");
 }
 TEST_F(HostingTest, AThreadThatCannotStartFailsOnlyALoad) { expectSuccess("noRoomForThreads"); }
-TEST_F(HostingTest, AShortageOfDescriptorsFailsOnlyALoad) { expectSuccess("noFreeDescriptor"); }
+TEST_F(HostingTest, AShortageOfDescriptorsFailsOnlyALoad) {
+#ifdef TRIPTYCH_SANITIZED
+  GTEST_SKIP() << "UBSan opens a pipe to check an object's type, and without one calls it invalid";
+#endif
+  expectSuccess("noFreeDescriptor");
+}
 TEST_F(HostingTest, AnAllocationThatFailsFailsOnlyLoads) { expectSuccess("oneAllocationFails"); }
 TEST_F(HostingTest, SoDoManyInARow) { expectSuccess("manyAllocationsFail"); }
 

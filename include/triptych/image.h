@@ -7,6 +7,7 @@
 #include <string_view>
 
 #include "triptych/bytes.h"
+#include "triptych/clock.h"
 #include "triptych/codec.h"
 
 namespace triptych {
@@ -40,6 +41,8 @@ struct Image : DecodedImage {
   /// Where redirects led, as `redactUrl` shows it, and with no query under a `cacheKey`. Empty if
   /// there were none.
   std::string finalUrl{};
+  /// When its lifetime ends, for a caller that keeps a copy of its own. A file's has always ended.
+  TimePoint expires{};
 };
 
 /// An image's bytes as the server sent them, after content decoding.
@@ -49,6 +52,7 @@ struct EncodedImage {
   bool stale = false;
   bool isFallback = false;
   std::string finalUrl{};
+  TimePoint expires{};
 };
 
 struct Progress {

@@ -46,8 +46,12 @@ std::optional<Image> ImageCache::peek(const Request& request) {
   if (!entry) return std::nullopt;
   const detail::Verdict verdict =
       judge(inMemory(entry->provenance->freshness), CachePolicy::Default, engine_.commons().now());
-  return Image{entry->image, Source::Memory, verdict != detail::Verdict::Use, false,
-               entry->provenance->record.finalUrl};
+  return Image{entry->image,
+               Source::Memory,
+               verdict != detail::Verdict::Use,
+               false,
+               entry->provenance->record.finalUrl,
+               entry->provenance->freshness.freshUntil};
 }
 
 bool ImageCache::contains(const Request& request) {

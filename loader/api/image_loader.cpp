@@ -21,8 +21,8 @@ using detail::takeError;
 
 Result<EncodedImage> asEncodedImage(Result<ImageOutcome>&& result) {
   if (!result) return takeError(result);
-  return EncodedImage{result->bytes, result->supply.source, result->supply.stale,
-                      result->isFallback, std::move(result->finalUrl)};
+  return EncodedImage{result->bytes,      result->supply.source,       result->supply.stale,
+                      result->isFallback, std::move(result->finalUrl), result->expires()};
 }
 
 template <class Argument>

@@ -49,8 +49,12 @@ std::optional<Image> Engine::takeMemoryHit(Inquiry& inquiry) {
         judge(inMemory(entry->provenance->freshness), policy, commons_.now(), rules);
     // A refresh is the pipeline's business.
     if (verdict == Verdict::AskServer || verdict == Verdict::UseStaleAndRefresh) return;
-    hit = Image{entry->image, Source::Memory, verdict != Verdict::Use, false,
-                entry->provenance->record.finalUrl};
+    hit = Image{entry->image,
+                Source::Memory,
+                verdict != Verdict::Use,
+                false,
+                entry->provenance->record.finalUrl,
+                entry->provenance->freshness.freshUntil};
     ++commons_.counters->successesFrom(Source::Memory);
   });
   return hit;

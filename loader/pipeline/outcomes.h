@@ -30,7 +30,11 @@ struct ImageOutcome {
   bool fileHasChanged = false;  ///< Since it was examined, so the version of this is unknown.
 
   Image toImage() && {
-    return {std::move(image), supply.source, supply.stale, isFallback, std::move(finalUrl)};
+    return {std::move(image), supply.source,       supply.stale,
+            isFallback,       std::move(finalUrl), expires()};
+  }
+  TimePoint expires() const {
+    return supply.provenance ? supply.provenance->freshness.freshUntil : TimePoint();
   }
   std::uint64_t byteCount() const { return bytes ? bytes->size() : bytesHeldBy(image); }
 };

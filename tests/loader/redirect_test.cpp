@@ -55,6 +55,21 @@ TEST_F(RedirectTest, APermanentOneLastsAsItsTargetDoes) {
   EXPECT_EQ(counted(avatar), "disk RRRR 0");
 }
 
+TEST_F(RedirectTest, EveryTierSaysWhenTheImageExpires) {
+  fake->set("https://cdn.test/x", responseOf(solidPng(kRed), {{"Cache-Control", "max-age=60"}}));
+  pointAt("x", 301);
+  const TimePoint expected = clock->now() + 60s;
+  for (int run = 0; run < 2; ++run, restart()) {
+    for (const Request& request : {thumbnail, thumbnail, Request(avatar)})
+      EXPECT_EQ(loader().get(request)->expires, expected);
+    EXPECT_EQ(loader().getBytes(avatar)->expires, expected);
+    EXPECT_EQ(loader().cache().peek(thumbnail).value().expires, expected);
+    clock->advance(10s);
+  }
+  writeFile(scratch / "a.png", solidPng(kRed));
+  EXPECT_LT(loader().get(Request::fromFile(scratch / "a.png"))->expires, clock->now());
+}
+
 TEST_F(RedirectTest, EveryTierGivesTheFinalUrlRedacted) {
   fake->set("https://cdn.test/x?w=1&token=SECRET", responseOf(solidPng(kRed)));
   pointAt("x?w=1&token=SECRET", 301);

@@ -3,28 +3,40 @@ find_package(nlohmann_json 3.10 REQUIRED)
 
 # A library, so that the tests can reach its parts.
 add_library(triptych_command STATIC
+  command/active_runs.cpp
   command/cache_command.cpp
   command/contact_sheet.cpp
   command/digest.cpp
   command/disk_table.cpp
   command/fetch_command.cpp
+  command/folder_reader.cpp
   command/host_queues.cpp
   command/image_keeper.cpp
+  command/input.cpp
+  command/input_files.cpp
+  command/input_reader.cpp
   command/inputs.cpp
+  command/job_marker.cpp
   command/job_state.cpp
   command/manifest.cpp
+  command/manifest_file.cpp
   command/output_files.cpp
   command/output_folder.cpp
   command/output_names.cpp
   command/pass_report.cpp
+  command/record.cpp
+  command/requests.cpp
   command/scratch_file.cpp
+  command/sheet_file.cpp
   command/terminal.cpp
   list/cell_urls.cpp
   list/column_choice.cpp
   list/decompression.cpp
   list/delimited.cpp
+  list/encoding_names.cpp
   list/encodings.cpp
   list/json_document.cpp
+  list/json_members.cpp
   list/json_reader.cpp
   list/json_rows.cpp
   list/json_text.cpp
@@ -32,12 +44,17 @@ add_library(triptych_command STATIC
   list/list_text.cpp
   list/table_reader.cpp
   list/text_stream.cpp
+  list/unused_columns.cpp
   list/url_finder.cpp)
 triptych_add_system_sources(triptych_command
-  WINDOWS system/windows_console.cpp system/windows_files.cpp system/windows_sha256.cpp
-          system/windows_stop_signal.cpp
-  POSIX system/openssl_sha256.cpp system/posix_console.cpp system/posix_files.cpp
-        system/posix_stop_signal.cpp)
+  WINDOWS system/windows_code_page.cpp system/windows_console.cpp system/windows_files.cpp
+          system/windows_sha256.cpp system/windows_stop_signal.cpp
+  POSIX system/openssl_sha256.cpp system/posix_code_page.cpp system/posix_console.cpp
+        system/posix_files.cpp system/posix_stop_signal.cpp)
+if(NOT WIN32)
+  find_package(Iconv REQUIRED)
+  target_link_libraries(triptych_command PRIVATE Iconv::Iconv)
+endif()
 target_include_directories(triptych_command PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(triptych_command
   PUBLIC triptych::triptych nlohmann_json::nlohmann_json

@@ -6,9 +6,10 @@
 #include <mutex>
 
 #include "demo/command/contact_sheet.h"
-#include "demo/command/output_files.h"
+#include "demo/command/sheet_file.h"
 #include "demo/samples/sample_server.h"
 #include "demo/samples/scratch_directory.h"
+#include "demo/system/files.h"
 #include "triptych/triptych.h"
 
 namespace {
@@ -69,7 +70,7 @@ void runTour(const std::filesystem::path& sheetPath) {
   triptych::command::ContactSheet sheet;
   for (std::size_t index = 0; index < results.size(); ++index)
     sheet.add(index, *results[index]->bitmap);
-  triptych::command::saveFile(sheetPath, triptych::encode(sheet.draw()).value()).value();
+  triptych::command::saveSheet(sheet.draw(), triptych::command::textOf(sheetPath));
   std::printf("\nContact sheet: %s\nFor your own images: demo/run fetch --help\n",
               triptych::command::textOf(sheetPath).c_str());
 }

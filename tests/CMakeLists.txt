@@ -139,7 +139,8 @@ endforeach()
 triptych_add_suite(command demo/list_reader_test.cpp)
 # They need pipes, signals and terminals. Under Wine, a Linux build of them drives the Windows command.
 triptych_add_system_sources(command_tests POSIX
-  demo/command_test.cpp demo/long_job_test.cpp ports/windows_command_test.cpp)
+  demo/command_test.cpp demo/job_model_test.cpp demo/long_job_test.cpp demo/record_test.cpp
+  demo/users_files_test.cpp ports/windows_command_test.cpp)
 target_compile_definitions(command_tests PRIVATE TRIPTYCH_VERSION="${PROJECT_VERSION}")
 add_dependencies(command_tests triptych-tour)
 

@@ -3,7 +3,6 @@
 #include <CLI/CLI.hpp>
 #include <algorithm>
 #include <cmath>
-#include <filesystem>
 #include <sstream>
 #include <thread>
 
@@ -18,6 +17,7 @@ namespace {
 constexpr const char* kFetchExamples = R"(Examples:
   triptych fetch https://example.com/a.jpg -o out
   triptych fetch -i photos.csv --size 256x256 --fit cover --format webp -o thumbs
+  triptych fetch Pictures --size 256 --format jpeg -o thumbs
   triptych fetch *.jpg --sheet sheet.png
   cat urls.txt | triptych fetch -i - --json
 
@@ -35,13 +35,17 @@ constexpr const char* kMainExamples = R"(Examples:
 Run 'triptych fetch --help' or 'triptych cache --help' for the options.)";
 
 Size parseSize(const std::string& text) {
-  std::istringstream stream(list::lowerCase(text));
-  Size size;
-  char cross = 0;
-  stream >> size.width >> cross >> size.height;
-  if (!stream || !stream.eof() || cross != 'x' || size.width < 1 || size.height < 1) {
-    throw CLI::ValidationError("--size",
-                               "expected WIDTHxHEIGHT, such as 256x256, and got '" + text + "'");
+  const auto sideOf = [](std::string_view part) {
+    std::istringstream stream{std::string(list::trimmed(part))};
+    int side = 0;
+    return part.empty() ? Request::kAny : stream >> side && stream.eof() ? side : 0;
+  };
+  const std::size_t cross = text.find_first_of("xX");
+  const Size size{sideOf(text.substr(0, cross)), sideOf(text.substr(cross + 1))};
+  if (size.width < 1 || size.height < 1 || text.find_first_not_of("xX") == std::string::npos) {
+    throw CLI::ValidationError(
+        "--size",
+        "expected WIDTHxHEIGHT, as in 256x192, or 256, 256x or x256, and got '" + text + "'");
   }
   return size;
 }
@@ -104,12 +108,20 @@ CLI::Validator between(int least, int most) { return CLI::Range(least, most).des
 
 void addInputAndOutputOptions(CLI::App& fetch, FetchArguments& arguments,
                               std::optional<FileFormat>& format) {
-  fetch.add_option("inputs", arguments.inputs, "Images to load")->type_name("URL|FILE");
+  fetch.add_option("inputs", arguments.inputs, "Images to load")->type_name("URL|FILE|FOLDER");
   fetch
       .add_option("-i,--input", arguments.list,
                   "A list of URLs: text, CSV, TSV, JSON or JSON Lines")
       ->type_name("LIST|-");
-  fetch.add_option("--column", arguments.column, "The list's column of URLs, by name or number")
+  fetch
+      .add_option("--column", arguments.columns,
+                  "A column of URLs, by name or number; may be repeated")
+      ->type_name("NAME")
+      ->allow_extra_args(false)
+      ->needs("--input");
+  fetch
+      .add_option("--encoding", arguments.listEncoding,
+                  "The list's code page, such as windows-1251")
       ->type_name("NAME")
       ->needs("--input");
   fetch.add_option("-o,--output", arguments.outputDirectory, "Save the images in this folder")
@@ -127,7 +139,7 @@ void addInputAndOutputOptions(CLI::App& fetch, FetchArguments& arguments,
       .add_option_function<std::string>(
           "--size", [&](const std::string& text) { arguments.size = parseSize(text); },
           "Fit each image to this box")
-      ->type_name("WxH");
+      ->type_name("WxH|N|Wx|xH");
   addChoice(fetch, "--fit", arguments.fit,
             {{"contain", Fit::Contain}, {"cover", Fit::Cover}, {"fill", Fit::Fill}},
             "Shrink to fit, crop to fill, or stretch (contain)");
@@ -172,10 +184,6 @@ void checkTogether(const FetchArguments& arguments) {
   const std::string name = list::lowerCase(arguments.manifest);
   if (!name.ends_with(".csv") && !name.ends_with(".jsonl") && !name.ends_with(".ndjson"))
     throw CLI::ValidationError("--manifest", "expected a name that ends in .csv or .jsonl");
-  if (std::error_code missing; std::filesystem::equivalent(
-          openablePath(pathOf(arguments.manifest)),
-          openablePath(pathOf(arguments.list == "-" ? "/dev/stdin" : arguments.list)), missing))
-    throw CLI::ValidationError("--manifest", "that is the list itself");
 }
 
 void addLoaderOptions(CLI::App& fetch, FetchArguments& arguments) {
@@ -292,6 +300,7 @@ std::variant<ExitStatus, FetchArguments, CacheArguments> parseArguments(
     fetchArguments.savesOriginals = !format;
     fetchArguments.encoding.format = format.value_or(FileFormat::Png);
     fetchArguments.inputs = withWildcardsExpanded(std::move(fetchArguments.inputs));
+    std::erase(fetchArguments.columns, "");
     checkTogether(fetchArguments);
     return fetchArguments;
   } catch (const CLI::Success& request) {

@@ -18,7 +18,8 @@ struct Shard {
 struct FetchArguments {
   std::vector<std::string> inputs;
   std::string list;
-  std::string column;
+  std::vector<std::string> columns;
+  std::string listEncoding;
   Shard shard;
   std::string outputDirectory;
   std::string nameColumn;
@@ -27,7 +28,7 @@ struct FetchArguments {
   EncodeOptions encoding;
   bool savesOriginals = false;
   bool retriesFailures = false;
-  std::optional<Size> size;
+  std::optional<Size> size;  ///< One side may be `Request::kAny`.
   Fit fit = Fit::Contain;
   CachePolicy cachePolicy = CachePolicy::Default;
   int passes = 1;

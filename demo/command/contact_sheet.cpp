@@ -26,7 +26,48 @@ void paste(const Bitmap& picture, Bitmap& sheet, int left, int top) {
   }
 }
 
+bool dividesInto(int side, int count, int longestCell) {
+  const int step = (side - kGap) / count;
+  return (side - kGap) % count == 0 && step > kGap && step - kGap <= longestCell;
+}
+
+/// Looks along the middle of every gap. Lossy formats blur the pictures into them.
+bool hasPaperBetween(const Bitmap& sheet, Size step, bool isLossy) {
+  std::array<double, 3> sums{};
+  double count = 0, distance = 0;
+  for (int y = 0; y < sheet.height(); ++y) {
+    for (int x = kGap / 2; x < sheet.width(); x += y % step.height == kGap / 2 ? 1 : step.width) {
+      for (std::size_t c = 0; c < 3; ++c) {
+        const int difference = sheet.row(y)[std::size_t{4} * x + c] - kPaper.at(c);
+        sums.at(c) += difference;
+        distance += std::abs(difference);
+      }
+      ++count;
+    }
+  }
+  if (!isLossy) return distance == 0;
+  return distance / (3 * count) < 6 &&
+         std::ranges::all_of(sums, [&](double sum) { return std::abs(sum) / count < 2; });
+}
+
 }  // namespace
+
+bool ContactSheet::isSheet(ByteView file) {
+  const Result<ImageInfo> info = probe(file);
+  if (!info) return false;
+  const Size size = info->size;
+  for (int columns = 1; (columns - 1) * (columns - 1) < static_cast<int>(kMostImages); ++columns) {
+    for (int rows = std::max(1, columns - 1); rows <= columns; ++rows) {
+      if (!dividesInto(size.width, columns, kCell.width) ||
+          !dividesInto(size.height, rows, kCell.height))
+        continue;
+      const Result<DecodedImage> image = decode(file);
+      const Size step{(size.width - kGap) / columns, (size.height - kGap) / rows};
+      if (image && hasPaperBetween(*image->bitmap, step, info->format != "png")) return true;
+    }
+  }
+  return false;
+}
 
 bool ContactSheet::hasRoomFor(std::size_t index) {
   const std::lock_guard lock(mutex_);

@@ -5,6 +5,7 @@
 #include <mutex>
 
 #include "triptych/bitmap.h"
+#include "triptych/bytes.h"
 
 namespace triptych::command {
 
@@ -12,6 +13,9 @@ namespace triptych::command {
 class ContactSheet {
  public:
   static constexpr std::size_t kMostImages = 120;
+
+  /// By its look, so that a sheet of any format or release is known.
+  static bool isSheet(ByteView file);
 
   bool hasRoomFor(std::size_t index);
   void add(std::size_t index, const Bitmap& bitmap);

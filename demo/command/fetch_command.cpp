@@ -6,6 +6,8 @@
 #include "demo/command/image_keeper.h"
 #include "demo/command/manifest.h"
 #include "demo/command/pass_report.h"
+#include "demo/command/requests.h"
+#include "demo/command/sheet_file.h"
 #include "demo/command/terminal.h"
 #include "demo/command/worker_executor.h"
 #include "demo/system/files.h"
@@ -13,8 +15,6 @@
 
 namespace triptych::command {
 namespace {
-
-constexpr std::size_t kMemoryForOnePass = std::size_t{1} << 20;
 
 // Enough to keep a host's connections and every decoder busy.
 std::size_t loadsForEachHost(const LoaderOptions& options) {
@@ -33,11 +33,12 @@ void prepareFolder(const std::filesystem::path& folder) {
 class FetchRun {
  public:
   FetchRun(const FetchArguments& arguments, Inputs& inputs)
-      : arguments_(arguments), inputs_(inputs), queues_(loadsForEachHost(arguments.loader)) {
-    LoaderOptions options = arguments.loader;
-    // One pass has little use for old bitmaps, and new memory is slower than reused.
-    if (!options.memoryCacheBytes && arguments.passes == 1 && options.diskCacheBytes > 0)
-      options.memoryCacheBytes = kMemoryForOnePass;
+      : arguments_(arguments),
+        inputs_(inputs),
+        inputFiles_(arguments),
+        queues_(loadsForEachHost(arguments.loader)) {
+    if (!arguments.sheet.empty()) checkSheetPath(arguments.sheet, inputFiles_);
+    LoaderOptions options = loaderOptionsOf(arguments);
     // Even with nothing to save, so that a callback which starts the next load never nests.
     const auto processors = static_cast<int>(std::max(1U, std::thread::hardware_concurrency()));
     const bool saves = !arguments.outputDirectory.empty() || !arguments.sheet.empty();
@@ -47,10 +48,11 @@ class FetchRun {
     prepareFolder(pathOf(arguments.outputDirectory));
     for (const std::string* file : {&arguments.sheet, &arguments.manifest})
       prepareFolder(pathOf(*file).parent_path());
+    const list::ListReader* list = inputs.reader().list();
     if (!arguments.manifest.empty())
-      manifest_.emplace(arguments,
-                        inputs.list() ? inputs.list()->columnNames() : std::vector<std::string>());
-    keeper_ = std::make_unique<ImageKeeper>(arguments);
+      manifest_.emplace(arguments, inputFiles_,
+                        list ? list->columnNames() : std::vector<std::string>());
+    keeper_ = std::make_unique<ImageKeeper>(arguments, inputFiles_);
     setLogHandler(
         [](LogLevel level, std::string_view message) {
           printMessage(
@@ -93,7 +95,7 @@ class FetchRun {
     if (report.showsProgress()) report.setTotal(inputs_.count());
     std::exception_ptr unreadable;
     try {
-      while (const std::optional<Input> input = inputs_.next()) take(*input);
+      while (std::optional<Input> input = inputs_.next()) take(*input);
       const std::lock_guard lock(mutex_);
       report.setTotal(inputs_.count());
     } catch (const list::ListError&) {
@@ -101,10 +103,10 @@ class FetchRun {
     }
     std::unique_lock lock(mutex_);
     waitUntil(lock, [this] { return queues_.isEmpty(); });
-    if (manifest_) manifest_->flush();
     if (pass == 1 && !unreadable &&
         report.loaded() + report.failed() + inputs_.otherShardsCount() == 0)
-      printMessage("warning: the list has no URLs");
+      printMessage(arguments_.list.empty() ? "warning: no images were found"
+                                           : "warning: the list has no URLs");
     report.printSummary(inputs_);
     if (unreadable) std::rethrow_exception(unreadable);
     loaded_ = report.loaded();
@@ -119,69 +121,93 @@ class FetchRun {
     if (stopRequested()) throw Stopped();
   }
 
-  void take(const Input& input) {
-    std::optional<Outcome> saved;
-    if (pass_ == 1 && !input.url.empty() && input.problem.empty())
-      saved = keeper_->keepEarlier(input);
+  void take(Input& input) {
+    std::optional<Result<Outcome>> known;
+    if (!input.problem.empty()) {
+      known = Error{input.isFile ? ErrorKind::Io : ErrorKind::InvalidUrl, input.problem};
+    } else if (pass_ == 1 && !input.url.empty()) {
+      known = keeper_->keepEarlier(input);
+    }
+    if (manifest_ && input.cells && input.cells->size() > widestRow_) {
+      widestRow_ = input.cells->size();
+      manifest_->setColumnNames(inputs_.reader().list()->columnNames());
+    }
+    if (known || input.isSkipped()) {
+      const ExitDelay delay;
+      record(input, known ? &*known : nullptr);
+    }
 
     std::unique_lock lock(mutex_);
     waitUntil(lock, [this] { return queues_.hasRoom(); });
-    if (manifest_ && input.cells && input.cells->size() > widestRow_) {
-      widestRow_ = input.cells->size();
-      manifest_->setColumnNames(inputs_.list()->columnNames());
-    }
-    if (input.isCut) report_->noteCut(input);
+    report_->noteGuesses(input);
     if (input.isSkipped()) {
       report_->addSkipped();
-      if (manifest_ && pass_ == 1) manifest_->add(input, nullptr);
-    } else if (!input.problem.empty()) {
-      record(input, Error{ErrorKind::InvalidUrl, input.problem});
-    } else if (saved) {
-      record(input, std::move(*saved));
+    } else if (known) {
+      report_->add(input, *known);
     } else if (queues_.admit(input)) {
-      start(input);
+      start(input, requestFor(input, arguments_));
     }
   }
 
-  void start(const Input& input) {
-    Request request = input.isFile ? Request::fromFile(pathOf(input.url)) : Request(input.url);
-    if (arguments_.size) request.size(arguments_.size->width, arguments_.size->height);
-    request.fit(arguments_.fit).cachePolicy(arguments_.cachePolicy);
+  /// Under the lock, so that the loader cannot be destroyed meanwhile.
+  void start(const Input& input, const Request& request) {
+    if (isStopping_ || stopRequested()) return;
     const auto onEnd = [this, input](const auto& result) {
-      finish(input, [&]() -> Result<Outcome> {
-        return result ? keeper_->keep(input, *result) : result.error();
+      stoppingOnFailure([&] {
+        if (!startsAgain(input, result))
+          finish(input, result ? keeper_->prepare(input, *result) : result.error());
       });
     };
     arguments_.savesOriginals ? loader_->loadBytes(request, onEnd)
                               : loader_->load(request, ImageCallback(onEnd));
   }
 
-  /// Runs on the loader's executor.
-  void finish(const Input& input, const std::function<Result<Outcome>()>& conclude) {
-    std::unique_lock lock(mutex_, std::defer_lock);
+  // The next four run on the loader's executor.
+
+  void stoppingOnFailure(const std::function<void()>& work) {
     try {
-      Result<Outcome> result = conclude();
-      lock.lock();
-      if (!fatal_) record(input, std::move(result));
-      const std::optional<Input> next = queues_.finish(input);
-      if (!next) finished_.notify_one();
-      // Under the lock, so that the loader cannot be destroyed meanwhile.
-      if (next && !isStopping_ && !stopRequested()) start(*next);
+      work();
     } catch (const std::exception& failure) {
-      if (!lock) lock.lock();
+      const std::lock_guard lock(mutex_);
       if (!fatal_) fatal_ = failure.what();
       requestStop();
     }
   }
 
-  void record(const Input& input, Result<Outcome> result) {
-    if (!result && !input.hint.empty())
-      result = Error{result.error().kind, result.error().message + " (" + input.hint + ')',
-                     result.error().httpStatus};
-    if (!result) keeper_->noteFailure(input);
+  static bool startsAgain(const Input& /*input*/, const Result<Image>& /*result*/) { return false; }
+
+  bool startsAgain(const Input& input, const Result<EncodedImage>& result) {
+    if (!result || pass_ > 1 || arguments_.cachePolicy != CachePolicy::Default ||
+        !mayBeRecompressed(*result))
+      return false;
+    const std::lock_guard lock(mutex_);
+    start(input, requestFor(input, arguments_).cachePolicy(CachePolicy::Reload));
+    return true;
+  }
+
+  void finish(const Input& input, const Result<ImageFile>& image) {
+    // Outside the lock, whose holder may be waiting for a reader of the output.
+    std::optional<ExitDelay> delay(std::in_place);
+    Result<Outcome> result = image ? keeper_->save(input, *image) : image.error();
+    record(input, &result);
+    delay.reset();
+
+    const std::lock_guard lock(mutex_);
     servedStale_ |= result && result->stale;
-    report_->add(input, result);
-    if (manifest_ && pass_ == 1) manifest_->add(input, &result);
+    if (!fatal_) report_->add(input, result);
+    const std::optional<Input> next = queues_.finish(input);
+    next ? start(*next, requestFor(*next, arguments_)) : finished_.notify_one();
+  }
+
+  /// With no result, the row was skipped.
+  void record(const Input& input, Result<Outcome>* result) {
+    if (result != nullptr && !*result) {
+      Error error = result->error();
+      if (!input.hint.empty()) error.message += " (" + input.hint + ')';
+      *result = std::move(error);
+      keeper_->noteFailure(input);
+    }
+    if (manifest_ && pass_ == 1) manifest_->add(input, result);
   }
 
   void stopLoading() {
@@ -194,6 +220,9 @@ class FetchRun {
 
   const FetchArguments& arguments_;
   Inputs& inputs_;
+  const InputFiles inputFiles_;
+  std::optional<Manifest> manifest_;
+  std::size_t widestRow_ = 0;
   std::unique_ptr<ImageKeeper> keeper_;
   int pass_ = 1;
   std::size_t loaded_ = 0;
@@ -201,8 +230,6 @@ class FetchRun {
   std::mutex mutex_;  // Guards the members from here to the executor.
   std::condition_variable finished_;
   HostQueues queues_;
-  std::optional<Manifest> manifest_;
-  std::size_t widestRow_ = 0;
   bool isStopping_ = false;
   std::optional<PassReport> report_;
   std::optional<std::string> fatal_;

@@ -2,7 +2,8 @@
 
 #include <unordered_map>
 
-#include "demo/command/inputs.h"
+#include "demo/command/input.h"
+#include "demo/command/scratch_file.h"
 
 namespace triptych::command {
 

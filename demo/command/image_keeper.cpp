@@ -1,81 +1,69 @@
 #include "demo/command/image_keeper.h"
 
-#include "demo/command/output_files.h"
+#include "demo/command/sheet_file.h"
 #include "demo/command/terminal.h"
-#include "demo/list/list_text.h"
 
 namespace triptych::command {
 
-ImageKeeper::ImageKeeper(const FetchArguments& arguments) : arguments_(arguments) {
-  if (!arguments.outputDirectory.empty()) folder_.emplace(arguments);
+ImageKeeper::ImageKeeper(const FetchArguments& arguments, const InputFiles& inputs)
+    : arguments_(arguments) {
+  if (!arguments.outputDirectory.empty()) folder_.emplace(arguments, inputs);
 }
 
-Result<Outcome> ImageKeeper::keep(const Input& input, const Image& image) {
+Result<ImageFile> ImageKeeper::prepare(const Input& input, const Image& image) {
   if (!arguments_.sheet.empty()) sheet_.add(input.index, *image.bitmap);
   Outcome outcome{image.source, image.bitmap->size(),   image.original.frameCount,
-                  image.stale,  image.original.partial, image.finalUrl};
-  if (!folder_) return outcome;
-  const Result<Bytes> file = encode(*image.bitmap, arguments_.encoding);
+                  image.stale,  image.original.partial, image.finalUrl,
+                  image.expires};
+  if (!folder_) return ImageFile{std::move(outcome)};
+  Result<Bytes> file = encode(*image.bitmap, arguments_.encoding);
   if (!file)
     return Error{file.error().kind,
                  "cannot write " + input.outputStem + ": " + file.error().message};
-  return save(input, *file, nameOf(arguments_.encoding.format), std::move(outcome));
+  return ImageFile{std::move(outcome), std::make_shared<const Bytes>(std::move(*file)),
+                   extensionOf(arguments_.encoding.format)};
 }
 
-Result<Outcome> ImageKeeper::keep(const Input& input, const EncodedImage& original) {
+Result<ImageFile> ImageKeeper::prepare(const Input& input, const EncodedImage& original) {
   const Result<ImageInfo> info = probe(*original.bytes);
   if (!info) return info.error();
   addToSheet(input, *original.bytes);
-  Outcome outcome{original.source, info->size, info->frameCount,
-                  original.stale,  false,      original.finalUrl};
-  return save(input, *original.bytes, info->format, std::move(outcome));
+  return ImageFile{{original.source, info->size, info->frameCount, original.stale, false,
+                    original.finalUrl, original.expires},
+                   original.bytes,
+                   extensionOf(*info, *original.bytes)};
 }
 
-std::optional<Outcome> ImageKeeper::keepEarlier(const Input& input) {
-  std::optional<OutputFolder::Saved> saved = folder_ ? folder_->findSaved(input) : std::nullopt;
-  if (!saved) return std::nullopt;
-  addToSheet(input, saved->contents);
-  return std::move(saved->outcome);
+Result<Outcome> ImageKeeper::save(const Input& input, const ImageFile& image) {
+  return folder_ ? folder_->save(input, image) : image.outcome;
 }
 
 void ImageKeeper::noteFailure(const Input& input) {
   if (folder_) folder_->noteFailure(input);
 }
 
-void ImageKeeper::finish(std::size_t loadedCount) {
-  if (folder_) folder_->finish();
-  if (!arguments_.sheet.empty()) saveSheet(loadedCount);
+std::optional<Outcome> ImageKeeper::keepEarlier(Input& input) {
+  std::optional<ImageFile> saved = folder_ ? folder_->findSaved(input) : std::nullopt;
+  if (!saved) return std::nullopt;
+  addToSheet(input, *saved->contents);
+  return std::move(saved->outcome);
 }
 
-Result<Outcome> ImageKeeper::save(const Input& input, ByteView file, std::string_view format,
-                                  Outcome outcome) {
-  if (!folder_) return outcome;
-  if (const Result<void> saved = folder_->save(input, file, format, outcome); !saved)
-    return saved.error();
-  return outcome;
+void ImageKeeper::finish(std::size_t loadedCount) {
+  if (folder_) folder_->finish();
+  if (arguments_.sheet.empty()) return;
+  const std::size_t shown = sheet_.imageCount();
+  if (shown == 0) return printMessage("No image loaded, so there is no contact sheet.");
+  saveSheet(sheet_.draw(), arguments_.sheet);
+  if (arguments_.quiet) return;
+  printMessage("Contact sheet of " + std::string(shown < loadedCount ? "the first " : "") +
+               counted(shown, "image", "images") + ": " + arguments_.sheet);
 }
 
 void ImageKeeper::addToSheet(const Input& input, ByteView file) {
   if (arguments_.sheet.empty() || !sheet_.hasRoomFor(input.index)) return;
   if (const Result<DecodedImage> image = decode(file, {Size{256, 256}}))
     sheet_.add(input.index, *image->bitmap);
-}
-
-void ImageKeeper::saveSheet(std::size_t loadedCount) {
-  const std::size_t shown = sheet_.imageCount();
-  if (shown == 0) return printMessage("No image loaded, so there is no contact sheet.");
-  const std::string name = list::lowerCase(arguments_.sheet);
-  const bool jpeg = name.ends_with(".jpg") || name.ends_with(".jpeg");
-  const FileFormat format = jpeg                      ? FileFormat::Jpeg
-                            : name.ends_with(".webp") ? FileFormat::Webp
-                                                      : FileFormat::Png;
-  const Result<Bytes> file = encode(sheet_.draw(), {format});
-  if (const Result<void> saved = file ? saveFile(pathOf(arguments_.sheet), *file) : file.error();
-      !saved)
-    throw FatalError(saved.error().message);
-  if (arguments_.quiet) return;
-  printMessage("Contact sheet of " + std::string(shown < loadedCount ? "the first " : "") +
-               counted(shown, "image", "images") + ": " + arguments_.sheet);
 }
 
 }  // namespace triptych::command

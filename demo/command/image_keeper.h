@@ -6,24 +6,24 @@
 namespace triptych::command {
 
 /// Puts each loaded image where the arguments say: in the output folder, and on the contact sheet.
-/// Throws `FatalError` when the next image would fail in the same way. Thread-safe.
+/// Throws `FatalError` when the next image would fail in the same way.
 class ImageKeeper {
  public:
-  explicit ImageKeeper(const FetchArguments& arguments);
+  ImageKeeper(const FetchArguments& arguments, const InputFiles& inputs);
 
-  Result<Outcome> keep(const Input& input, const Image& image);
-  Result<Outcome> keep(const Input& input, const EncodedImage& original);
-  /// What an unfinished run has saved for it, if anything.
-  std::optional<Outcome> keepEarlier(const Input& input);
+  // These four are thread-safe. Preparing is the slow part, and touches no file.
+  Result<ImageFile> prepare(const Input& input, const Image& image);
+  Result<ImageFile> prepare(const Input& input, const EncodedImage& original);
+  Result<Outcome> save(const Input& input, const ImageFile& image);
   void noteFailure(const Input& input);
 
+  /// As `OutputFolder::findSaved`.
+  std::optional<Outcome> keepEarlier(Input& input);
   /// Call if the run has reached the end of its inputs.
   void finish(std::size_t loadedCount);
 
  private:
-  Result<Outcome> save(const Input& input, ByteView file, std::string_view format, Outcome outcome);
   void addToSheet(const Input& input, ByteView file);
-  void saveSheet(std::size_t loadedCount);
 
   const FetchArguments& arguments_;
   ContactSheet sheet_;

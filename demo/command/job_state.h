@@ -1,51 +1,37 @@
 #pragma once
 
-#include <atomic>
 #include <filesystem>
-#include <fstream>
-#include <mutex>
+#include <set>
 
 #include "demo/command/arguments.h"
-#include "demo/command/disk_table.h"
+#include "demo/command/input.h"
+#include "demo/command/record.h"
 
 namespace triptych::command {
 
-/// What lets a job go on after it was stopped or killed, in a hidden folder among its images.
-///
-/// An empty file marks when the job began, and any image that is newer is done. So there is nothing
-/// to keep in step, and nothing in memory. A run that ends by itself removes the mark, and the next
-/// one brings every image up to date. Thread-safe.
+/// Decides which recorded files a run may keep. A job is the runs that one command takes to reach
+/// the end of its inputs, and a small file lists them. Thread-safe, but for `finish`.
 class JobState {
  public:
+  /// Throws `std::system_error`.
   explicit JobState(const FetchArguments& arguments);
 
-  /// Differs for each list and shard.
-  const std::string& id() const { return id_; }
-  bool goesOn() const { return doneIfAfter_.has_value(); }
-  bool isDone(const std::filesystem::path& image) const;
+  /// An entry for a file that this run makes, less what the file itself decides.
+  RecordEntry entryFor(const Input& input) const;
+  /// Whether both would be the same picture, made in the same way.
+  bool isSameWork(const RecordEntry& entry, const Input& input) const;
+  bool mayKeep(const RecordEntry& entry, const Input& input) const;
 
-  /// For what the image's file cannot tell the manifest. Call it before saving.
-  void keepNote(std::string_view stem, std::string_view note);
-  std::string noteOn(std::string_view stem);
-
-  /// With `keepsRecord`, a later --retry-failed can still tell this run's images from older ones.
-  void finish(bool keepsRecord);
-  bool hasNotes() const { return hasNotes_; }
+  void finish();
 
  private:
-  std::filesystem::path fileWith(std::string_view extension) const;
-  void examineEarlierJobs(bool retries);
-  void loadNotes(const std::filesystem::path& file);
-
-  const std::filesystem::path folder_;
-  const std::string settings_, id_;
-  std::optional<FileTime> doneIfAfter_;
-
-  std::mutex mutex_;
-  std::ofstream newNotes_;
-  ScratchFile oldNotes_;
-  DiskTable placesOfNotes_;
-  std::atomic<bool> hasNotes_ = false;
+  const FetchArguments& arguments_;
+  const std::string settings_, access_, listStamp_;
+  const std::filesystem::path path_;
+  std::set<std::string> earlierRuns_;
+  bool keepsAll_ = false, keepsUnexpired_ = false;
 };
+
+std::int64_t secondsOf(TimePoint time);
 
 }  // namespace triptych::command

@@ -1,11 +1,9 @@
 #include "demo/command/manifest.h"
 
-#include <cerrno>
 #include <set>
 
 #include "demo/command/json_line.h"
 #include "demo/list/list_text.h"
-#include "demo/system/files.h"
 
 namespace triptych::command {
 namespace {
@@ -59,22 +57,20 @@ std::string csvCell(std::string_view text) {
   return '"' + cell + '"';
 }
 
-Manifest::Manifest(const FetchArguments& arguments, std::vector<std::string> columnNames)
-    : path_(arguments.manifest),
-      isCsv_(list::lowerCase(path_).ends_with(".csv")),
-      file_(openablePath(pathOf(path_)), std::ios::binary) {
-  if (!file_)
-    throw std::invalid_argument("cannot write " + path_ + ": " +
-                                std::generic_category().message(errno));
+Manifest::Manifest(const FetchArguments& arguments, const InputFiles& inputs,
+                   std::vector<std::string> columnNames)
+    : isCsv_(list::lowerCase(arguments.manifest).ends_with(".csv")), file_(arguments, inputs) {
   setColumnNames(std::move(columnNames));
   headerWidth_ = names_.size();
   if (!isCsv_ || arguments.shard.number != 1) return;
-  for (const char* name : kOwnColumns) file_ << (name == kOwnColumns[0] ? "" : ",") << name;
-  for (const std::string& name : names_) file_ << ',' << csvCell(name);
-  file_ << '\n';
+  std::string line;
+  for (const char* name : kOwnColumns) line.append(line.empty() ? "" : ",").append(name);
+  for (const std::string& name : names_) line.append(",").append(csvCell(name));
+  file_.write(line + '\n');
 }
 
 void Manifest::setColumnNames(std::vector<std::string> names) {
+  const std::lock_guard lock(mutex_);
   std::set<std::string> taken;
   if (isCsv_) taken.insert(std::begin(kOwnColumns), std::end(kOwnColumns));
   names_.clear();
@@ -93,27 +89,24 @@ void Manifest::add(const Input& input, const Result<Outcome>* result) {
   Json fields = fieldsOf(input, result);
   const std::span<const std::string> cells =
       input.cells ? std::span(*input.cells) : std::span<const std::string>();
+  std::string line;
+  const std::lock_guard lock(mutex_);
   if (isCsv_) {
     for (const char* name : kOwnColumns) {
       const Json& value = fields[name];
-      file_ << (name == kOwnColumns[0] ? "" : ",")
-            << (value.is_string() ? csvCell(value.get_ref<const std::string&>())
-                : value.is_null() ? ""
-                                  : value.dump());
+      line.append(line.empty() ? "" : ",")
+          .append(value.is_string() ? csvCell(value.get_ref<const std::string&>())
+                  : value.is_null() ? ""
+                                    : value.dump());
     }
     for (std::size_t column = 0; column < std::max(headerWidth_, cells.size()); ++column)
-      file_ << ',' << (column < cells.size() ? csvCell(cells[column]) : "");
+      line.append(",").append(column < cells.size() ? csvCell(cells[column]) : "");
   } else {
     for (std::size_t column = 0; column < cells.size(); ++column)
       fields["row"][nameOf(column)] = cells[column];
-    file_ << fields.dump(-1, ' ', false, Json::error_handler_t::replace);
+    line = fields.dump(-1, ' ', false, Json::error_handler_t::replace);
   }
-  if (!(file_ << '\n')) flush();
-}
-
-void Manifest::flush() {
-  if (!file_.flush())
-    throw FatalError("cannot write " + path_ + ": " + std::generic_category().message(errno));
+  file_.write(line + '\n');
 }
 
 }  // namespace triptych::command

@@ -14,11 +14,13 @@ struct Outcome {
   int frameCount = 1;
   bool stale = false, partial = false;
   std::string finalUrl{};
+  TimePoint expires{};
 
-  // Of the saved file, if there is one. Its digest is made only for a manifest.
+  // Of the saved file, if there is one.
   std::string path{};
   std::uint64_t byteCount = 0;
   std::string sha256{};
+  std::string movedAside{};  ///< Where a file that was in its way went.
 };
 
 }  // namespace triptych::command

@@ -8,17 +8,52 @@
 
 namespace triptych::command {
 
-/// The file appears whole or not at all. `owner` marks its temporary, which a kill leaves behind.
-/// Throws `FatalError` when the next file would fail in the same way.
-Result<void> saveFile(const std::filesystem::path& path, ByteView bytes,
-                      const std::string& owner = "");
+/// The command's own folder, inside the one that it writes to.
+inline constexpr const char* kOwnFolder = ".triptych";
 
-void removeTemporaries(const std::filesystem::path& folder, const std::string& owner);
+/// A file that takes its name whole or not at all. It is removed unless it is committed.
+class PendingFile {
+ public:
+  /// A kill leaves `temporary` behind.
+  explicit PendingFile(std::filesystem::path temporary) : temporary_(std::move(temporary)) {}
+  PendingFile(const PendingFile&) = delete;
+  PendingFile& operator=(const PendingFile&) = delete;
+  ~PendingFile();
+
+  std::error_code write(ByteView bytes) { return writeNewFile(temporary_, bytes); }
+  std::error_code commitAs(const std::filesystem::path& path);
+
+ private:
+  std::filesystem::path temporary_;
+};
+
+/// Moves `folder / name` to a new place under `kOwnFolder`, and returns that. Throws
+/// `std::system_error`.
+std::filesystem::path moveAside(const std::filesystem::path& folder,
+                                const std::filesystem::path& name);
+/// For a warning.
+std::string describeMove(const std::string& from, const std::string& to);
+
+/// Opens a file to read and append to, making it if need be, and waits for its lock. Throws
+/// `std::system_error`.
+std::unique_ptr<File> openLocked(const std::filesystem::path& path);
+/// False only if someone else has the lock: some network file systems have none.
+bool tryLock(File& file);
+
+/// Differs for each run of the command, on any machine.
+const std::string& runId();
+
+inline void throwIfFailed(std::error_code failure) {
+  if (failure) throw std::system_error(failure);
+}
 
 /// For work whose failure costs nothing but its effect.
 void tryOnFiles(const std::function<void(FileSystem&)>& work);
 /// Nothing if it is missing or out of reach.
 std::optional<FileStatus> statusOf(const std::filesystem::path& path);
+/// Empty if it cannot be read.
+Bytes contentsOf(const std::filesystem::path& path, std::uint64_t most = UINT64_MAX);
+std::string textIn(File& file);
 void removeQuietly(const std::filesystem::path& path);
 
 }  // namespace triptych::command

@@ -1,44 +1,54 @@
 #pragma once
 
-#include <atomic>
-
-#include "demo/command/inputs.h"
+#include "demo/command/active_runs.h"
+#include "demo/command/input_files.h"
+#include "demo/command/job_marker.h"
 #include "demo/command/job_state.h"
 #include "demo/command/outcome.h"
 
 namespace triptych::command {
 
-/// Saves images, and finds those that an unfinished run has saved. Thread-safe.
+/// An image as its file holds it.
+struct ImageFile {
+  Outcome outcome;
+  std::shared_ptr<const Bytes> contents{};
+  std::string extension{};
+};
+
+/// Saves images and records them, and finds those that an earlier run has saved. Throws
+/// `FatalError` when the next image would fail in the same way.
 class OutputFolder {
  public:
-  explicit OutputFolder(const FetchArguments& arguments);
+  OutputFolder(const FetchArguments& arguments, const InputFiles& inputs);
 
-  struct Saved {
-    Outcome outcome;
-    Bytes contents;
-  };
-  std::optional<Saved> findSaved(const Input& input);
+  /// Otherwise it may set `input.hasChanged`. For one thread at a time.
+  std::optional<ImageFile> findSaved(Input& input);
 
-  /// Completes `outcome`. Throws `FatalError` when the next image would fail in the same way.
-  Result<void> save(const Input& input, ByteView contents, std::string_view format,
-                    Outcome& outcome);
+  // These two are thread-safe.
+  Result<Outcome> save(const Input& input, const ImageFile& image);
   void noteFailure(const Input& input);
 
   /// Call if the run has reached the end of its inputs.
   void finish();
 
  private:
-  std::filesystem::path fileFor(const Input& input, std::string_view format) const;
-  /// An original's format is not known until it has been loaded.
-  std::vector<std::filesystem::path> possiblePathsOf(const Input& input) const;
-  void describeFile(const std::filesystem::path& path, ByteView contents, Outcome& outcome) const;
+  std::filesystem::path pathFor(const Input& input, std::string_view extension) const;
+  std::optional<ImageFile> read(const Input& input, const std::string& extension) const;
+  std::optional<ImageFile> findRecorded(Input& input, StemRecord& record) const;
+  std::optional<ImageFile> adoptFromMarker(const Input& input) const;
+  RecordEntry entryFor(const Input& input, const std::string& extension,
+                       const Outcome& outcome) const;
+  Result<Outcome> replace(const Input& input, const ImageFile& image);
 
   const FetchArguments& arguments_;
+  const InputFiles& inputs_;
+  const std::filesystem::path folder_;
+  ActiveRuns runs_;
   JobState job_;
-  std::atomic<bool> anyFailed_ = false, failureHidesBehindFile_ = false;
+  JobMarker marker_;
 };
 
-/// As `ImageInfo` names it.
-std::string_view nameOf(FileFormat format);
+std::string extensionOf(FileFormat format);
+std::string extensionOf(const ImageInfo& info, ByteView contents);
 
 }  // namespace triptych::command

@@ -70,16 +70,24 @@ std::string outputStem(std::string_view input) {
   return (name.empty() ? "image" : name) + '-' + shortDigest(input);
 }
 
+std::string foldedName(std::string_view name) {
+  return withSystemCaseFolded(list::lowerCase(name));
+}
+
 std::string UniqueNames::stemFor(std::string_view cell, std::string_view url) {
   if (list::namesAnImageFile(cell)) cell = cell.substr(0, cell.rfind('.'));
   std::string stem = readable(cell, kLongestChosenStem, "-.");
   if (stem.empty()) return outputStem(url);
   if (isDeviceName(stem)) stem.insert(0, "_");
-  const std::uint64_t name = hashOf(list::lowerCase(stem)),
-                      asker = hashOf(stem + '\n' + std::string(url));
+  return claim(stem, url);
+}
+
+std::string UniqueNames::claim(const std::string& stem, std::string_view input) {
+  const std::uint64_t name = hashOf(foldedName(stem)),
+                      asker = hashOf(stem + '\n' + std::string(input));
   const std::optional<std::uint64_t> owner = owners_.find(name);
   if (!owner) owners_.put(name, asker);
-  return owner.value_or(asker) == asker ? stem : stem + '-' + shortDigest(url);
+  return owner.value_or(asker) == asker ? stem : stem + '-' + shortDigest(input);
 }
 
 }  // namespace triptych::command

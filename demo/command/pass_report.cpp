@@ -3,16 +3,21 @@
 #include <algorithm>
 
 #include "demo/command/json_line.h"
+#include "demo/command/output_files.h"
 #include "demo/system/console.h"
 
 namespace triptych::command {
 namespace {
 
-constexpr std::size_t kCutsNamed = 3;
+constexpr std::size_t kWarningsOfAKind = 3;
 
 std::string placeOf(const Input& input, const std::string& list) {
   if (input.line == 0) return "";
   return (list == "-" ? "" : list + ", ") + "line " + std::to_string(input.line) + ": ";
+}
+
+std::string ifAny(std::size_t count, std::string_view what) {
+  return count == 0 ? "" : (", " + std::to_string(count)).append(what);
 }
 
 std::string progressBar(double share, int width) {
@@ -37,6 +42,8 @@ void PassReport::add(const Input& input, const Result<Outcome>& result) {
     printError(placeOf(input, arguments_.list) + result.error().message);
     countFailure(input, result.error());
   }
+  if (result && !result->movedAside.empty() && ++movedAside_ <= kWarningsOfAKind)
+    printMessage("warning: " + describeMove(result->path, result->movedAside));
   if (arguments_.json) {
     printJsonLine(input, result);
   } else if (result && result->source && !arguments_.quiet && !showsProgress()) {
@@ -51,10 +58,16 @@ void PassReport::add(const Input& input, const Result<Outcome>& result) {
   drawProgress();
 }
 
-void PassReport::noteCut(const Input& input) {
-  if (++cut_ > kCutsNamed) return;
-  printMessage("warning: " + placeOf(input, arguments_.list) +
-               "the URL was cut out of a longer text: " + redactUrl(input.url).substr(0, 200));
+void PassReport::noteGuesses(const Input& input) {
+  const auto warn = [&](const char* what, const std::string& text) {
+    printMessage("warning: " + placeOf(input, arguments_.list) + what +
+                 redactUrl(text).substr(0, 200));
+  };
+  if (input.isCut && ++cut_ <= kWarningsOfAKind)
+    warn("the URL was cut out of a longer text: ", input.url);
+  if (!input.guessedText.empty() && ++guessed_ <= kWarningsOfAKind)
+    warn("this is not UTF-8; if it is misread, give --encoding, such as windows-1251: ",
+         input.guessedText);
 }
 
 void PassReport::countFailure(const Input& input, const Error& error) {
@@ -154,11 +167,63 @@ void PassReport::drawProgress() {
   showStatus(text);
 }
 
+void PassReport::printWarnings(const Inputs& inputs) const {
+  const auto total = [](std::size_t count, const std::string& what) {
+    if (count > kWarningsOfAKind) printMessage("warning: in all, " + std::to_string(count) + what);
+  };
+  total(cut_, " URLs were cut out of a longer text");
+  total(guessed_, " URLs or names rest on a guess at the list's encoding");
+  total(movedAside_, " files were moved to " + textOf(pathOf(arguments_.outputDirectory) /
+                                                      kOwnFolder / "replaced" / runId()));
+
+  const list::ListReader* list = inputs.reader().list();
+  const bool isGuessed = arguments_.columns.empty();
+  if (list == nullptr || pass_ > 1 || (!isGuessed && arguments_.quiet)) return;
+  using enum list::UnusedColumns::Content;
+  if (const std::string others = list->unusedColumns(Links);
+      isGuessed && failed_ > 0 && loaded() == 0 && !others.empty()) {
+    printMessage("warning: every URL in " + list->usedColumns() +
+                 " failed; there are also URLs in " + others + ", which --column can choose");
+  } else if (const std::string images = list->unusedColumns(isGuessed ? PerhapsImages : Images);
+             !images.empty()) {
+    printMessage(std::string(isGuessed ? "warning" : "note") + ": there may also be images in " +
+                 images + ", which were left out; give --column once for each column to load");
+  }
+}
+
+void PassReport::printWhatWasRead(const Inputs& inputs) const {
+  const InputReader& reader = inputs.reader();
+  if (reader.passedOverCount() > 0)
+    printMessage("Passed over " + counted(reader.passedOverCount(),
+                                          "file that is hidden or not an image",
+                                          "files that are hidden or not images"));
+  if (reader.list() == nullptr) return;
+  const std::string columns = reader.list()->usedColumns();
+  printMessage("Read " + counted(reader.list()->rowCount(), "row", "rows") +
+               (columns.empty()            ? ""
+                : columns.starts_with('"') ? ", taking URLs from column "
+                                           : ", taking URLs from ") +
+               columns +
+               (reader.extraUrlCount() == 0
+                    ? ""
+                    : ", with " + counted(reader.extraUrlCount(), "extra URL", "extra URLs") +
+                          " in rows of several") +
+               ifAny(inputs.otherShardsCount(), " left to other shards"));
+}
+
+void PassReport::printAdvice() const {
+  if (loaded() == 0) return;
+  if (!arguments_.outputDirectory.empty()) {
+    if (failed_ > 0 && !arguments_.retriesFailures)
+      printMessage("To try only those again, add --retry-failed.");
+  } else if (arguments_.sheet.empty() && pass_ == arguments_.passes) {
+    printMessage("Nothing was saved. To keep the images, add -o and a folder.");
+  }
+}
+
 void PassReport::printSummary(const Inputs& inputs) const {
   showStatus("");
-  if (cut_ > kCutsNamed)
-    printMessage("warning: in all, " + std::to_string(cut_) +
-                 " URLs were cut out of a longer text");
+  printWarnings(inputs);
   if (arguments_.quiet) return;
   std::string tiers;
   for (const Source source :
@@ -170,28 +235,14 @@ void PassReport::printSummary(const Inputs& inputs) const {
         .append(" ")
         .append(toString(source));
   }
-  const auto ifAny = [](std::size_t count, std::string_view what) {
-    return count == 0 ? "" : (", " + std::to_string(count)).append(what);
-  };
-  if (const list::ListReader* list = pass_ == 1 ? inputs.list() : nullptr) {
-    const std::string column = list->chosenColumn();
-    printMessage("Read " + counted(list->rowCount(), "row", "rows") +
-                 (column.empty() ? "" : ", taking URLs from column " + column) +
-                 (inputs.extraUrlCount() == 0
-                      ? ""
-                      : ", with " + counted(inputs.extraUrlCount(), "extra URL", "extra URLs") +
-                            " in rows of several") +
-                 ifAny(inputs.otherShardsCount(), " left to other shards"));
-  }
+  if (pass_ == 1) printWhatWasRead(inputs);
   printMessage((arguments_.passes > 1 ? "Pass " + std::to_string(pass_) + ": " : "") +
                std::to_string(loaded_) + " loaded (" + tiers + "), " + std::to_string(failed_) +
                " failed" + ifAny(kept_, " already saved") +
                ifAny(skipped_, " skipped for having no URL") + ", in " +
                formatSeconds(elapsedSeconds()));
   printFailureGroups();
-  if (failed_ > 0 && loaded() > 0 && !arguments_.outputDirectory.empty() &&
-      !arguments_.retriesFailures)
-    printMessage("To try only those again, add --retry-failed.");
+  printAdvice();
 }
 
 }  // namespace triptych::command

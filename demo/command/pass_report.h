@@ -21,8 +21,8 @@ class PassReport {
   /// Throws `FatalError` if standard output has gone.
   void add(const Input& input, const Result<Outcome>& result);
   void addSkipped() { ++skipped_; }
-  /// For a URL whose end was a guess. It warns of the first few.
-  void noteCut(const Input& input);
+  /// Warns of the first few whose end or encoding was a guess.
+  void noteGuesses(const Input& input);
   void drawProgress();
   void printSummary(const Inputs& inputs) const;
 
@@ -35,6 +35,9 @@ class PassReport {
   void printJsonLine(const Input& input, const Result<Outcome>& result) const;
   void countFailure(const Input& input, const Error& error);
   void printFailureGroups() const;
+  void printWarnings(const Inputs& inputs) const;
+  void printWhatWasRead(const Inputs& inputs) const;
+  void printAdvice() const;
   double elapsedSeconds() const;
 
   const FetchArguments& arguments_;
@@ -42,7 +45,8 @@ class PassReport {
   Moment started_ = std::chrono::steady_clock::now();
   Moment drawn_;
   std::optional<std::size_t> total_;
-  std::size_t loaded_ = 0, kept_ = 0, failed_ = 0, skipped_ = 0, cut_ = 0;
+  std::size_t loaded_ = 0, kept_ = 0, failed_ = 0, skipped_ = 0;
+  std::size_t cut_ = 0, guessed_ = 0, movedAside_ = 0;
   std::map<std::pair<std::string, std::string>, std::size_t> byCauseAndHost_;
   std::map<Source, std::size_t> bySource_;
 };

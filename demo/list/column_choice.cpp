@@ -10,21 +10,8 @@
 namespace triptych::list {
 namespace {
 
-using Columns = std::vector<std::size_t>;
-
 std::string nameOf(const std::vector<std::string>& names, std::size_t column) {
   return column < names.size() ? names[column] : "";
-}
-
-std::string describe(const Columns& columns, const std::vector<std::string>& names) {
-  constexpr std::size_t kMostNamed = 12;
-  std::string text;
-  for (const std::size_t column : std::span(columns).first(std::min(columns.size(), kMostNamed))) {
-    const std::string name = nameOf(names, column);
-    text.append(text.empty() ? "" : ", ")
-        .append(name.empty() ? "column " + std::to_string(column + 1) : '"' + name + '"');
-  }
-  return columns.size() > kMostNamed ? text + " and more" : text;
 }
 
 template <class Test>
@@ -57,10 +44,28 @@ std::vector<Yield> yieldsOf(const std::deque<Row>& sample, std::size_t width) {
   return yields;
 }
 
+/// "url" is as often a page's, and a thumbnail or an avatar is seldom what is wanted.
+bool outranksUrl(const std::string& name) {
+  const std::string lower = lowerCase(name);
+  return (suggestsImages(name) || contains(lower, "download")) && !contains(lower, "thumb") &&
+         !contains(lower, "avatar");
+}
+
 }  // namespace
 
-std::size_t findColumn(const std::vector<std::string>& names, const std::string& asked,
-                       const std::string& option) {
+std::string describeColumns(const Columns& columns, const std::vector<std::string>& names) {
+  constexpr std::size_t kMostNamed = 12;
+  std::string text;
+  for (const std::size_t column : std::span(columns).first(std::min(columns.size(), kMostNamed))) {
+    const std::string name = nameOf(names, column);
+    text.append(text.empty() ? "" : ", ")
+        .append(name.empty() ? "column " + std::to_string(column + 1) : '"' + name + '"');
+  }
+  return columns.size() > kMostNamed ? text + " and more" : text;
+}
+
+std::optional<std::size_t> lookUpColumn(const std::vector<std::string>& names,
+                                        const std::string& asked, const std::string& option) {
   const Columns all = allOf(names.size());
   const Columns named = where(all, [&](std::size_t column) {
     return lowerCase(nameOf(names, column)) == lowerCase(trimmed(asked));
@@ -72,8 +77,14 @@ std::size_t findColumn(const std::vector<std::string>& names, const std::string&
   const char* end = asked.data() + asked.size();
   if (std::from_chars(asked.data(), end, number).ptr == end && number >= 1 && number <= all.size())
     return number - 1;
+  return std::nullopt;
+}
+
+std::size_t findColumn(const std::vector<std::string>& names, const std::string& asked,
+                       const std::string& option) {
+  if (const std::optional<std::size_t> column = lookUpColumn(names, asked, option)) return *column;
   throw ListError(option + ": there is no column \"" + asked + "\"; the list has " +
-                  describe(all, names));
+                  describeColumns(allOf(names.size()), names));
 }
 
 std::size_t chooseColumn(const std::vector<std::string>& names, const std::deque<Row>& sample) {
@@ -98,10 +109,18 @@ std::size_t chooseColumn(const std::vector<std::string>& names, const std::deque
   // A description may show pictures of its own.
   if (std::ranges::any_of(candidates, isNamed))
     narrow([&](std::size_t column) { return isNamed(column) || isBare(column); });
+  if (std::ranges::any_of(candidates,
+                          [&](std::size_t column) { return outranksUrl(names[column]); })) {
+    narrow([&](std::size_t column) {
+      return lowerCase(names[column]) != "url" || 2 * yields[column].images > yields[column].urls;
+    });
+  }
   narrow([&](std::size_t column) { return yields[column].images > 0; });
   narrow([&](std::size_t column) { return lowerCase(names[column]) == "url"; });
   narrow(isBare);
-  narrow([&](std::size_t column) { return suggestsImages(names[column]); });
+  narrow([&](std::size_t column) {
+    return suggestsImages(names[column]) || outranksUrl(names[column]);
+  });
   narrow([&](std::size_t column) {
     return std::ranges::all_of(candidates, [&](std::size_t other) {
       return other == column || yields[column].urls > 2 * yields[other].urls;
@@ -109,10 +128,10 @@ std::size_t chooseColumn(const std::vector<std::string>& names, const std::deque
   });
   if (candidates.size() == 1) return candidates.front();
   if (candidates.empty())
-    throw ListError("no column holds URLs; choose among " + describe(all, names) +
+    throw ListError("no column holds URLs; choose among " + describeColumns(all, names) +
                     " with --column");
-  throw ListError("several columns hold URLs: " + describe(candidates, names) +
-                  "; choose one with --column");
+  throw ListError("several columns hold URLs: " + describeColumns(candidates, names) +
+                  "; choose with --column, which can be repeated");
 }
 
 }  // namespace triptych::list

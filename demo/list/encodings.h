@@ -3,7 +3,8 @@
 #include <string>
 #include <string_view>
 
-// Not iconv, which Windows lacks, and whose treatment of bad bytes differs between systems.
+// The encodings that are recognised unasked. They are built in, since systems treat bad bytes
+// differently.
 namespace triptych::list {
 
 enum class Encoding { Utf8, Utf16Le, Utf16Be, Utf32Le, Utf32Be, Windows1252 };

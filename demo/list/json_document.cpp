@@ -18,14 +18,14 @@ enum class Promise { None, Links, Images };
 
 class DocumentReader : public RowReader {
  public:
-  DocumentReader(TextStream& text, std::string askedColumn)
-      : text_(text), asked_(std::move(askedColumn)), rows_(asked_) {}
+  DocumentReader(TextStream& text, std::vector<std::string> askedColumns)
+      : text_(text), asked_(std::move(askedColumns)), rows_(asked_) {}
 
   std::optional<Row> next() override {
     while (true) {
       if (isInArray_) {
         const std::optional<std::string> element = takeElement();
-        if (element && isWanted_) return rows_.rowOf(*element, elementLine_, asked_);
+        if (element && isWanted_) return rows_.rowOf(*element, elementLine_, bareName_);
       } else if (!moveToArray()) {
         break;
       }
@@ -33,7 +33,7 @@ class DocumentReader : public RowReader {
     if (!hasFoundRows_ && !secondBest_.empty()) {
       const auto [line, element] = std::move(secondBest_.front());
       secondBest_.pop_front();
-      return rows_.rowOf(element, line, asked_);
+      return rows_.rowOf(element, line, secondBestName_);
     }
     if (path_.empty()) return std::nullopt;
     path_.clear();
@@ -83,6 +83,7 @@ class DocumentReader : public RowReader {
     std::string name;
     for (const std::string& outer : path_) name += outer.empty() ? "" : outer + '.';
     name += key;
+    bareName_ = askFor(name, true);
     isInArray_ = true;
     Promise promise = Promise::None;
     std::size_t at = skipOver(text_, 0, kBetweenValues);
@@ -101,7 +102,18 @@ class DocumentReader : public RowReader {
     std::deque<std::pair<std::size_t, std::string>> elements;
     while (std::optional<std::string> element = takeElement())
       elements.emplace_back(elementLine_, std::move(*element));
-    if (elements.size() > secondBest_.size()) secondBest_ = std::move(elements);
+    if (elements.size() <= secondBest_.size()) return;
+    secondBest_ = std::move(elements);
+    secondBestName_ = bareName_;
+  }
+
+  /// The asked column that means this field or array, or else nothing.
+  std::string askFor(const std::string& name, bool isArray) const {
+    const auto found = std::ranges::find_if(asked_, [&](const std::string& asked) {
+      return lowerCase(name) == lowerCase(asked) ||
+             (isArray && lowerCase(name).ends_with('.' + lowerCase(asked)));
+    });
+    return found == asked_.end() ? "" : *found;
   }
 
   Promise promiseOf(std::string_view element, const std::string& arrayName) const {
@@ -110,9 +122,7 @@ class DocumentReader : public RowReader {
     Promise promise = Promise::None;
     for (std::size_t column = 0; column < trial.names().size(); ++column) {
       const std::string& field = trial.names()[column];
-      const std::string name = lowerCase(field.empty() ? arrayName : field),
-                        asked = lowerCase(asked_);
-      if (!asked.empty() && name != asked && !(field.empty() && name.ends_with('.' + asked)))
+      if (!asked_.empty() && askFor(field.empty() ? arrayName : field, field.empty()).empty())
         continue;
       for (const std::string& url : findUrls(row.cells[column])) {
         const bool isImage =
@@ -124,11 +134,12 @@ class DocumentReader : public RowReader {
   }
 
   TextStream& text_;
-  const std::string asked_;
+  const std::vector<std::string> asked_;
   JsonRows rows_;
   std::vector<std::string> path_;  // The keys of the objects that are open.
   bool isInArray_ = false, isWanted_ = false, hasFoundRows_ = false;
   std::size_t elementLine_ = 0;
+  std::string bareName_, secondBestName_;  // Of the column for elements that are strings.
   std::deque<std::pair<std::size_t, std::string>> secondBest_;
 };
 
@@ -148,15 +159,17 @@ void countUrls(const nlohmann::json& value, bool isInArray, UrlCounts& counts) {
   }
 }
 
-bool isOneRow(std::string_view object, const std::string& askedColumn) {
+bool isOneRow(std::string_view object, const std::vector<std::string>& askedColumns) {
   const auto value = nlohmann::json::parse(object, nullptr, false);
   if (value.is_discarded()) return !contains(object, "[");
-  if (!askedColumn.empty()) {
-    JsonRows whole(askedColumn);
+  if (!askedColumns.empty()) {
+    JsonRows whole(askedColumns);
     whole.rowOf(object, 0);
-    const auto field = value.find(askedColumn);
-    const bool namesArray = field != value.end() && field->is_array();
-    return !namesArray && std::ranges::count(whole.names(), askedColumn) > 0;
+    return std::ranges::any_of(askedColumns, [&](const std::string& asked) {
+      const auto field = value.find(asked);
+      const bool namesArray = field != value.end() && field->is_array();
+      return !namesArray && std::ranges::count(whole.names(), asked) > 0;
+    });
   }
   UrlCounts counts;
   countUrls(value, false, counts);
@@ -166,15 +179,15 @@ bool isOneRow(std::string_view object, const std::string& askedColumn) {
 }  // namespace
 
 std::unique_ptr<RowReader> openJsonDocument(TextStream& text, std::size_t start,
-                                            const std::string& askedColumn) {
+                                            const std::vector<std::string>& askedColumns) {
   if (const std::optional<std::size_t> end = endOfValue(text, start, ",", kLongestSample)) {
     // In a pipe the next row may be long in coming, so an object that is a row does not wait for
     // it.
-    if (isOneRow(text.peek(*end).substr(start, *end - start), askedColumn)) return nullptr;
+    if (isOneRow(text.peek(*end).substr(start, *end - start), askedColumns)) return nullptr;
     if (byteAt(text, skipOver(text, *end, kBetweenValues)) != '\0') return nullptr;
   }
   text.consume(start);
-  return std::make_unique<DocumentReader>(text, askedColumn);
+  return std::make_unique<DocumentReader>(text, askedColumns);
 }
 
 }  // namespace triptych::list

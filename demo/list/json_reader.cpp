@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "demo/list/json_document.h"
+#include "demo/list/json_members.h"
 #include "demo/list/json_rows.h"
 #include "demo/list/json_text.h"
 #include "demo/list/list_text.h"
@@ -30,8 +31,8 @@ class JsonReader : public RowReader {
  public:
   enum class Layout { Array, Lines, SpreadObjects };
 
-  JsonReader(TextStream& text, Layout layout, const std::string& askedColumn)
-      : text_(text), layout_(layout), rows_(askedColumn) {}
+  JsonReader(TextStream& text, Layout layout, const std::vector<std::string>& askedColumns)
+      : text_(text), layout_(layout), rows_(askedColumns) {}
 
   std::optional<Row> next() override {
     const std::optional<std::size_t> length = moveToElement();
@@ -75,7 +76,7 @@ class JsonReader : public RowReader {
 
 }  // namespace
 
-std::unique_ptr<RowReader> openJson(TextStream& text, const std::string& askedColumn) {
+std::unique_ptr<RowReader> openJson(TextStream& text, const ListOptions& options) {
   std::size_t start = skipOver(text, 0, " \t\n");
   while (isComment(text.peek(start + 3).substr(start)))
     start = skipOver(text, start + text.peekLine(start).value_or("").size(), " \t\n");
@@ -86,20 +87,23 @@ std::unique_ptr<RowReader> openJson(TextStream& text, const std::string& askedCo
   if (std::string_view("\"{[]}n").find(inside) == std::string_view::npos && inside != '\0')
     return nullptr;
   // A table's first caption can begin in the same way.
-  const std::optional<std::size_t> end = endOfValue(text, start, "\t,;", kLongestCaption);
+  const std::optional<std::size_t> end =
+      endOfValue(text, start, "\t,;", kLongestCaption, kLongestSample);
   if (end && contains("\t,;", std::string(1, byteAt(text, *end))) &&
       !contains(std::string_view("{[\n\0", 4),
                 std::string(1, byteAt(text, skipOver(text, *end + 1, " \t"))))) {
     return nullptr;
   }
   if (opener == '[')
-    return std::make_unique<JsonReader>(text, JsonReader::Layout::Array, askedColumn);
-  if (auto document = openJsonDocument(text, start, askedColumn)) return document;
+    return std::make_unique<JsonReader>(text, JsonReader::Layout::Array, options.columns);
+  if (auto members = openJsonMembers(text, start, options)) return members;
+  if (auto document = openJsonDocument(text, start, options.columns)) return document;
   const std::string_view firstLine = trimmed(text.peekLine(start).value_or(""));
   const bool spread = firstLine.ends_with('{') || firstLine.ends_with('[') ||
                       (firstLine.ends_with(',') && !firstLine.ends_with("},"));
   return std::make_unique<JsonReader>(
-      text, spread ? JsonReader::Layout::SpreadObjects : JsonReader::Layout::Lines, askedColumn);
+      text, spread ? JsonReader::Layout::SpreadObjects : JsonReader::Layout::Lines,
+      options.columns);
 }
 
 }  // namespace triptych::list

@@ -6,8 +6,8 @@
 
 namespace triptych::list {
 
-/// Reads a JSON array, the arrays inside an object, or JSON Lines, an element at a time. Null if
-/// the text is none of them. `text` must outlive the reader.
-std::unique_ptr<RowReader> openJson(TextStream& text, const std::string& askedColumn);
+/// Reads JSON or JSON Lines, a row at a time. Null if the text is neither. `text` must outlive the
+/// reader.
+std::unique_ptr<RowReader> openJson(TextStream& text, const ListOptions& options);
 
 }  // namespace triptych::list

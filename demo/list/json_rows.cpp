@@ -11,15 +11,19 @@ namespace {
 constexpr int kDeepestField = 8;
 constexpr std::size_t kMostColumns = 1000;
 
-}  // namespace
-
-JsonRows::JsonRows(const std::string& askedColumn) {
-  for (std::size_t start = 0; start < askedColumn.size();) {
-    const std::size_t end = std::min(askedColumn.find('.', start), askedColumn.size());
-    goesByPosition_ |= end > start && askedColumn.find_first_not_of("0123456789", start) >= end;
+bool hasPosition(const std::string& column) {
+  for (std::size_t start = 0; start < column.size();) {
+    const std::size_t end = std::min(column.find('.', start), column.size());
+    if (end > start && column.find_first_not_of("0123456789", start) >= end) return true;
     start = end + 1;
   }
+  return false;
 }
+
+}  // namespace
+
+JsonRows::JsonRows(const std::vector<std::string>& askedColumns)
+    : goesByPosition_(std::ranges::any_of(askedColumns, hasPosition)) {}
 
 Row JsonRows::rowOf(std::string_view json, std::size_t line, const std::string& bareName) {
   Row row{line};

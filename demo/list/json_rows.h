@@ -9,8 +9,8 @@ namespace triptych::list {
 /// Makes rows of JSON values. Nested fields become columns named like "image.url".
 class JsonRows {
  public:
-  /// An array's items share one cell, unless `askedColumn` goes by position, as "images.0" does.
-  explicit JsonRows(const std::string& askedColumn);
+  /// An array's items share one cell, unless a column is asked for by position, as "images.0" is.
+  explicit JsonRows(const std::vector<std::string>& askedColumns);
 
   /// A string that is in no object goes into the column `bareName`.
   Row rowOf(std::string_view json, std::size_t line, const std::string& bareName = "");

@@ -16,12 +16,13 @@ std::size_t skipOver(TextStream& text, std::size_t at, std::string_view skipped)
 }
 
 std::optional<std::size_t> endOfValue(TextStream& text, std::size_t at, std::string_view closers,
-                                      std::size_t patience) {
+                                      std::size_t patience, std::size_t limit) {
   const std::size_t start = at;
   std::string open;
   bool inString = false;
   for (std::string_view seen; at < seen.size() || at < (seen = text.peek(at + 1)).size(); ++at) {
     const char c = seen[at];
+    if (at - start > limit) return std::nullopt;
     if (at - start > kLongestRow) text.refuseRowAt(start);
     if (c == '\n' && (inString || open.empty())) break;
     if (inString) {

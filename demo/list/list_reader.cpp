@@ -29,14 +29,21 @@ void refuseMarkup(TextStream& text) {
 
 }  // namespace
 
-ListReader::ListReader(ByteSource source, const ListOptions& options) : text_(std::move(source)) {
+ListReader::ListReader(ByteSource source, const ListOptions& options)
+    : text_(std::move(source), options.encoding), awaitedColumns_(options.columns) {
   refuseMarkup(text_);
-  rows_ = openJson(text_, options.column);
+  rows_ = openJson(text_, options);
   isTable_ = !rows_;
-  if (isTable_) rows_ = openTable(text_, isNamedAsTable(options.fileName), !options.column.empty());
+  if (isTable_)
+    rows_ = openTable(text_, isNamedAsTable(options.fileName), !options.columns.empty());
   readSample();
-  column_ = options.column.empty() ? chooseColumn(columnNames(), readAhead_)
-                                   : findColumn(options.column, "--column");
+  if (options.columns.empty()) columns_ = {chooseColumn(columnNames(), readAhead_)};
+  findAwaitedColumns();
+  // Only in JSON can a column turn up later.
+  if (!awaitedColumns_.empty() && (isTable_ || columns_.empty()))
+    findColumn(columnNames(), awaitedColumns_.front(), "--column");
+  if (!options.nameColumn.empty())
+    nameColumn_ = findColumn(columnNames(), options.nameColumn, "--name-column");
   hasLabels_ = rows_->isPlain() && showsLabels(readAhead_);
   isDelimiterGuessed_ = isTable_ && !rows_->isPlain() && rows_->delimiter() != '\t' &&
                         rows_->columnNames().empty() && !isNamedAsTable(options.fileName);
@@ -72,15 +79,26 @@ std::vector<std::string> ListReader::columnNames() const {
   return names;
 }
 
-std::size_t ListReader::findColumn(const std::string& asked, const std::string& option) const {
-  return list::findColumn(columnNames(), asked, option);
+void ListReader::findAwaitedColumns() {
+  std::erase_if(awaitedColumns_, [this](const std::string& asked) {
+    const std::optional<std::size_t> column = lookUpColumn(columnNames(), asked, "--column");
+    if (column) columns_.push_back(*column);
+    return column.has_value();
+  });
 }
 
-std::string ListReader::chosenColumn() const {
+std::optional<std::string_view> ListReader::nameOf(const ListItem& item) const {
+  if (!nameColumn_ || *nameColumn_ >= item.cells->size()) return std::nullopt;
+  return (*item.cells)[*nameColumn_];
+}
+
+std::string ListReader::usedColumns() const {
   const std::vector<std::string> names = columnNames();
-  return names.size() < 2         ? ""
-         : names[column_].empty() ? std::to_string(column_ + 1)
-                                  : '"' + names[column_] + '"';
+  return names.size() < 2 ? "" : describeColumns(columns_, names);
+}
+
+std::string ListReader::unusedColumns(UnusedColumns::Content least) const {
+  return describeColumns(unused_.with(least), columnNames());
 }
 
 std::optional<Row> ListReader::nextRow() {
@@ -91,11 +109,11 @@ std::optional<Row> ListReader::nextRow() {
 }
 
 // Unquoted delimiters have split a cell, either the URL's own or one before it.
-CellUrls ListReader::urlsOfOverfullRow(Row& row) const {
+CellUrls ListReader::urlsOfOverfullRow(Row& row, std::size_t column) const {
   const std::size_t last =
-      std::min(column_ + row.cells.size() - rows_->width(), row.cells.size() - 1);
+      std::min(column + row.cells.size() - rows_->width(), row.cells.size() - 1);
   CellUrls all{{}, rows_->delimiter() != '\t'};
-  for (std::size_t at = column_; at <= last; ++at) {
+  for (std::size_t at = column; at <= last; ++at) {
     auto [found, isCut] = urlsOfCell(row.cells[at], hasLabels_);
     all.isCut |= isCut;
     const bool mayGoOn = !found.empty() && at < last && rows_->delimiter() != '\t' &&
@@ -108,18 +126,18 @@ CellUrls ListReader::urlsOfOverfullRow(Row& row) const {
   return all;
 }
 
-CellUrls ListReader::urlsOf(Row& row) const {
+CellUrls ListReader::urlsOf(Row& row, std::size_t column) const {
   const std::vector<std::string>& names = rows_->columnNames();
   while (isTable_ && row.cells.size() > rows_->width() && row.cells.back().empty() &&
-         row.cells.size() > column_ + 1 && !findUrls(row.cells[column_]).empty()) {
+         row.cells.size() > column + 1 && !findUrls(row.cells[column]).empty()) {
     row.cells.pop_back();
   }
   const std::string_view cell =
-      column_ < row.cells.size() ? std::string_view(row.cells[column_]) : "";
-  CellUrls found = isTable_ && row.cells.size() > rows_->width() ? urlsOfOverfullRow(row)
+      column < row.cells.size() ? std::string_view(row.cells[column]) : "";
+  CellUrls found = isTable_ && row.cells.size() > rows_->width() ? urlsOfOverfullRow(row, column)
                                                                  : urlsOfCell(cell, hasLabels_);
   found.isCut |=
-      isDelimiterGuessed_ && column_ + 1 < row.cells.size() && !row.cells[column_ + 1].empty();
+      isDelimiterGuessed_ && column + 1 < row.cells.size() && !row.cells[column + 1].empty();
   if (!found.urls.empty()) return found;
   found.isCut = false;
 
@@ -140,28 +158,57 @@ CellUrls ListReader::urlsOf(Row& row) const {
   return found;
 }
 
+CellUrls ListReader::urlsOf(Row& row) const {
+  CellUrls all;
+  for (const std::size_t column : columns_) {
+    auto [urls, isCut] = urlsOf(row, column);
+    std::erase_if(urls,
+                  [&](const std::string& url) { return std::ranges::count(all.urls, url) > 0; });
+    std::ranges::move(urls, std::back_inserter(all.urls));
+    all.isCut |= isCut;
+  }
+  return all;
+}
+
+void ListReader::noteEncoding(ListItem& item) const {
+  const auto isGuessed = [this](std::string_view text) {
+    return contains(text, kReplacementCharacter) ||
+           (text_.isCodePageGuessed() &&
+            std::ranges::any_of(text, [](char c) { return (c & 0x80) != 0; }));
+  };
+  if (contains(item.url, kReplacementCharacter)) {
+    item.problem =
+        "the URL has bytes that are not text in the list's encoding; give --encoding, or save the "
+        "list as UTF-8";
+  } else if (isGuessed(item.url)) {
+    item.guessedText = item.url;
+    item.hint =
+        "the list is not UTF-8, and its code page was taken to be Windows-1252; give --encoding";
+  } else if (!item.url.empty() && isGuessed(nameOf(item).value_or(""))) {
+    item.guessedText = nameOf(item).value_or("");
+  }
+}
+
 void ListReader::addItemsOf(Row row) {
   ++rowCount_;
+  findAwaitedColumns();
   auto [urls, isCut] = row.problem.empty() ? urlsOf(row) : CellUrls();
+  unused_.note(row, rows_->columnNames(), columns_, urls);
   if (urls.empty()) urls.emplace_back();
   const auto cells = std::make_shared<const std::vector<std::string>>(std::move(row.cells));
   for (std::string& url : urls) {
     ListItem& item = items_.emplace_back(
         ListItem{row.line, std::move(url), row.problem, "", cells, isCut && row.problem.empty()});
-    if (contains(item.url, kReplacementCharacter))
-      item.problem =
-          "the URL has bytes that are not text in the list's encoding; save the list as UTF-8";
-    const bool isGuessed = text_.isLegacyEncoding() &&
-                           std::ranges::any_of(item.url, [](char c) { return (c & 0x80) != 0; });
-    item.hint = isGuessed ? "the list is not UTF-8, and its code page was taken to be "
-                            "Windows-1252; save it as UTF-8"
-                          : suspicionAbout(item.url);
+    item.hint = suspicionAbout(item.url);
+    noteEncoding(item);
   }
 }
 
 std::optional<ListItem> ListReader::next() {
   while (items_.empty()) {
     std::optional<Row> row = nextRow();
+    if (!row && !awaitedColumns_.empty())
+      findColumn(columnNames(), awaitedColumns_.front(), "--column");
     if (!row) return std::nullopt;
     if (!row->cells.empty() || !row->problem.empty()) addItemsOf(std::move(*row));
   }

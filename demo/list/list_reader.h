@@ -6,6 +6,7 @@
 
 #include "demo/list/cell_urls.h"
 #include "demo/list/text_stream.h"
+#include "demo/list/unused_columns.h"
 
 namespace triptych::list {
 
@@ -16,14 +17,10 @@ struct ListItem {
   std::string problem{};  ///< Why the row is bad, if it is.
   std::string hint{};     ///< The likely cause, should the URL fail.
   std::shared_ptr<const std::vector<std::string>> cells{};
-  bool isCut = false;  ///< Where the URL ends was a guess.
+  bool isCut = false;         ///< Where the URL ends was a guess.
+  std::string guessedText{};  ///< The URL or the name, if it rests on a guess at the encoding.
 
   bool isSkipped() const { return url.empty() && problem.empty(); }
-};
-
-struct ListOptions {
-  std::string fileName{};  ///< Its extension settles whether "a,b" is a URL or two cells.
-  std::string column{};
 };
 
 /// Streams the URLs of a list in any of the forms that docs/command.md names. Every row gives at
@@ -39,17 +36,22 @@ class ListReader {
   std::size_t rowCount() const { return rowCount_; }
   /// One for each column seen so far, empty where it has none.
   std::vector<std::string> columnNames() const;
-  /// By name or number, as `option` was given it.
-  std::size_t findColumn(const std::string& asked, const std::string& option) const;
-  /// The name or number of the column of URLs. Empty if there was no choice.
-  std::string chosenColumn() const;
+  /// The item's cell in `ListOptions::nameColumn`, if that was given and the row has one.
+  std::optional<std::string_view> nameOf(const ListItem& item) const;
+  /// As `describeColumns` gives them. Empty if there was no choice.
+  std::string usedColumns() const;
+  /// The same for those that have held URLs which were not taken.
+  std::string unusedColumns(UnusedColumns::Content least) const;
 
  private:
   void readSample();
   std::optional<Row> nextRow();
   void addItemsOf(Row row);
+  void findAwaitedColumns();
+  void noteEncoding(ListItem& item) const;
   CellUrls urlsOf(Row& row) const;
-  CellUrls urlsOfOverfullRow(Row& row) const;
+  CellUrls urlsOf(Row& row, std::size_t column) const;
+  CellUrls urlsOfOverfullRow(Row& row, std::size_t column) const;
 
   TextStream text_;
   std::unique_ptr<RowReader> rows_;
@@ -57,7 +59,11 @@ class ListReader {
   bool hasLabels_ = false;
   bool isDelimiterGuessed_ = false;
   std::deque<Row> readAhead_;
-  std::size_t sampleWidth_ = 1, column_ = 0, rowCount_ = 0;
+  std::size_t sampleWidth_ = 1, rowCount_ = 0;
+  Columns columns_;
+  std::vector<std::string> awaitedColumns_;  // Asked for, and not seen yet.
+  std::optional<std::size_t> nameColumn_;
+  UnusedColumns unused_;
   std::deque<ListItem> items_;
 };
 

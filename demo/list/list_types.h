@@ -27,6 +27,13 @@ class ListError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+struct ListOptions {
+  std::string fileName{};  ///< Its extension settles whether "a,b" is a URL or two cells.
+  std::vector<std::string> columns{};  ///< Of URLs, by name or number. With none, one is guessed.
+  std::string nameColumn{};
+  std::string encoding{};  ///< Guessed if empty. A byte order mark overrules it.
+};
+
 /// A record of any of the formats.
 struct Row {
   std::size_t line = 0;

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "demo/list/decompression.h"
+#include "demo/list/encoding_names.h"
 
 namespace triptych::list {
 namespace {
@@ -38,7 +39,16 @@ bool isBinaryByte(char c) { return static_cast<unsigned char>(c) < 9 || (c >= 14
 
 }  // namespace
 
-TextStream::TextStream(ByteSource source) : source_(decompressed(std::move(source))) {}
+TextStream::TextStream(ByteSource source, const std::string& encoding)
+    : source_(decompressed(std::move(source))) {
+  if (encoding.empty()) return;
+  auto found = findEncoding(encoding);
+  if (const Encoding* builtIn = std::get_if<Encoding>(&found)) {
+    encoding_ = *builtIn;
+  } else {
+    codePage_ = std::move(std::get<1>(found));
+  }
+}
 
 void TextStream::examineStart() {
   for (const auto& [signature, what] : kOtherFiles) {
@@ -71,6 +81,7 @@ void TextStream::chooseEightBitEncoding() {
   }
   if (valid + invalid == 0) return;
   encoding_ = valid <= invalid ? Encoding::Windows1252 : Encoding::Utf8;
+  isCodePageGuessed_ = valid <= invalid;
 }
 
 void TextStream::readMore() {
@@ -82,11 +93,13 @@ void TextStream::readMore() {
   if (!started_ && !ended_ && bytes_.size() < kLongestSignature) return;
   const bool first = !std::exchange(started_, true);
   if (first) examineStart();
-  if (!encoding_) chooseEightBitEncoding();
+  if (!encoding_ && !codePage_) chooseEightBitEncoding();
 
   std::string text;
   if (encoding_) {
     text = takeAsUtf8(bytes_, *encoding_, ended_);
+  } else if (codePage_) {
+    text = codePage_->takeAsUtf8(bytes_, ended_);
   } else {
     // What is not ASCII can only be the start of a character, which the next read will settle.
     text.assign(bytes_.begin(),

@@ -6,6 +6,7 @@
 
 #include "demo/list/encodings.h"
 #include "demo/list/list_types.h"
+#include "demo/system/code_page.h"
 
 namespace triptych::list {
 
@@ -14,7 +15,8 @@ namespace triptych::list {
 /// Throws `ListError` if the file is not text.
 class TextStream {
  public:
-  explicit TextStream(ByteSource source);
+  /// With no `encoding`, it is guessed.
+  TextStream(ByteSource source, const std::string& encoding);
 
   /// Text that has not been consumed: at least `count` bytes, unless the list ends first.
   std::string_view peek(std::size_t count);
@@ -26,7 +28,7 @@ class TextStream {
   /// Of the first byte that has not been consumed, from 1.
   std::size_t line() const { return line_; }
   /// Whether it is not Unicode, and so its code page is a guess.
-  bool isLegacyEncoding() const { return encoding_ == Encoding::Windows1252; }
+  bool isCodePageGuessed() const { return isCodePageGuessed_; }
 
   // These throw `ListError` for the row that is `offset` bytes ahead.
   [[noreturn]] void refuseRowAt(std::size_t offset) const;
@@ -42,8 +44,10 @@ class TextStream {
   ByteSource source_;
   bool started_ = false;
   bool ended_ = false;
-  std::string bytes_;                 // Read, and not yet converted.
-  std::optional<Encoding> encoding_;  // Nothing for as long as everything has been ASCII.
+  std::string bytes_;                   // Read, and not yet converted.
+  std::optional<Encoding> encoding_;    // Nothing for as long as everything has been ASCII.
+  std::unique_ptr<CodePage> codePage_;  // Used if the list shows no `encoding_` of its own.
+  bool isCodePageGuessed_ = false;
   bool afterReturn_ = false;
 
   std::string text_;

@@ -5,6 +5,7 @@ _triptych() {
   COMPREPLY=()
   case $previous in
     --format) choices='png jpeg webp original' ;;
+    --encoding) choices='utf-8 windows-1250 windows-1251 windows-1252 shift_jis gbk big5 euc-kr' ;;
     --fit) choices='contain cover fill' ;;
     -o | --output | --cache-dir)
       compopt -o dirnames +o default 2>/dev/null
@@ -24,7 +25,7 @@ _triptych() {
         choices='--input --column --output --format --quality --size --fit --partial --sheet --passes --json
           --quiet --verbose --cache-dir --cache-size --memory-size --offline --reload --jobs
           --timeout --header --ca-file --block-private --rate --name-column --manifest
-          --retry-failed --shard --help'
+          --retry-failed --shard --encoding --help'
       fi ;;
   esac
   mapfile -t COMPREPLY < <(compgen -W "$choices" -- "$word")

@@ -19,11 +19,12 @@ case $command in
   fetch)
     _arguments $common \
       '(-i --input)'{-i,--input}'[a list of URLs]:list:_files' \
-      '--column[the column of URLs]:name or number' \
+      '*--column[a column of URLs]:name or number' \
+      '--encoding[the code page of the list]:name' \
       '(-o --output)'{-o,--output}'[save images here]:directory:_files -/' \
       '--format[of saved images]:format:(png jpeg webp original)' \
       '--quality[of saved JPEG and WebP]:1 to 100' \
-      '--size[fit to this box]:WxH' \
+      '--size[fit to this box]:WxH, N, Wx or xH' \
       '--fit[how to fit]:fit:(contain cover fill)' \
       '--partial[take what there is of a cut image]' \
       '--sheet[save a contact sheet]:file:_files' \

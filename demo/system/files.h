@@ -37,9 +37,16 @@ inline std::error_code failureOf(const std::function<void(FileSystem&)>& work) {
 std::filesystem::path openablePath(const std::filesystem::path& path);
 
 std::error_code createFolders(const std::filesystem::path& folder);
-void removeFolderIfEmpty(const std::filesystem::path& folder);
 std::error_code writeNewFile(const std::filesystem::path& path, ByteView bytes);
+/// Leaves one that exists as it is.
+std::error_code createFileIfMissing(const std::filesystem::path& path);
 unsigned long processId();
+
+/// Differs after any change to a regular file, even one that keeps its size and date. Empty for
+/// anything else.
+std::string changeStampOf(const std::filesystem::path& path);
+/// In one case, where the system's file names ignore it.
+std::string withSystemCaseFolded(std::string name);
 
 /// It goes when the process does, however that ends. Failures throw `std::system_error`.
 class TemporaryFile {

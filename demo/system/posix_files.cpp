@@ -1,4 +1,5 @@
 #include <fcntl.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -59,8 +60,6 @@ std::error_code createFolders(const std::filesystem::path& folder) {
   return failure;
 }
 
-void removeFolderIfEmpty(const std::filesystem::path& folder) { ::rmdir(folder.c_str()); }
-
 std::error_code writeNewFile(const std::filesystem::path& path, ByteView bytes) {
   const int file =
       ::open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW | O_CLOEXEC, 0666);
@@ -74,6 +73,27 @@ std::error_code writeNewFile(const std::filesystem::path& path, ByteView bytes) 
   if (::close(file) != 0 && !failure) failure = lastError();
   return failure;
 }
+
+std::error_code createFileIfMissing(const std::filesystem::path& path) {
+  const int file = ::open(path.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
+  return file < 0 || ::close(file) != 0 ? lastError() : std::error_code();
+}
+
+std::string changeStampOf(const std::filesystem::path& path) {
+  struct stat info{};
+  if (::stat(path.c_str(), &info) != 0 || !S_ISREG(info.st_mode)) return "";
+#ifdef __APPLE__
+  const timespec modified = info.st_mtimespec, changed = info.st_ctimespec;
+#else
+  const timespec modified = info.st_mtim, changed = info.st_ctim;
+#endif
+  std::string stamp = std::to_string(info.st_ino) + ' ' + std::to_string(info.st_size);
+  for (const timespec& time : {modified, changed})
+    stamp += ' ' + std::to_string(time.tv_sec) + '.' + std::to_string(time.tv_nsec);
+  return stamp;
+}
+
+std::string withSystemCaseFolded(std::string name) { return name; }
 
 unsigned long processId() { return static_cast<unsigned long>(::getpid()); }
 

@@ -15,9 +15,28 @@ namespace {
 
 std::atomic<bool> stopping = false;
 std::atomic<int> caughtSignal = 0;
+std::atomic<int> signalCount = 0, delayCount = 0;
 int stopPipe[2] = {-1, -1};
 
+void endBySignal() {
+  (void)std::signal(caughtSignal, SIG_DFL);
+  ::kill(::getpid(), caughtSignal);
+}
+
+void onSignal(int signal) {
+  caughtSignal = signal;
+  const int count = ++signalCount;
+  if (count > 2 || (count == 2 && delayCount == 0)) endBySignal();
+  requestStop();
+}
+
+void endDelay() {
+  if (--delayCount == 0 && signalCount > 1) endBySignal();
+}
+
 [[noreturn]] void throwUnreadable() {
+  if (errno == EISDIR)
+    throw list::ListError("it is a directory; to load its images, name it without -i");
   throw list::ListError(std::generic_category().message(errno));
 }
 
@@ -26,16 +45,22 @@ int stopPipe[2] = {-1, -1};
 void catchStopSignals() {
   if (::pipe(stopPipe) != 0) throw std::system_error(errno, std::generic_category(), "pipe");
   struct sigaction action{};
-  action.sa_flags = static_cast<int>(SA_RESETHAND | SA_RESTART);
-  action.sa_handler = [](int signal) {
-    caughtSignal = signal;
-    requestStop();
-  };
+  action.sa_flags = SA_RESTART;
+  action.sa_handler = onSignal;
   ::sigaction(SIGINT, &action, nullptr);
   ::sigaction(SIGTERM, &action, nullptr);
   // Under nohup it is ignored, and must stay so.
   if (std::signal(SIGHUP, SIG_IGN) != SIG_IGN) ::sigaction(SIGHUP, &action, nullptr);
 }
+
+ExitDelay::ExitDelay() {
+  ++delayCount;
+  if (signalCount < 2) return;
+  endDelay();
+  while (true) ::pause();
+}
+
+ExitDelay::~ExitDelay() { endDelay(); }
 
 void requestStop() {
   if (stopping.exchange(true)) return;

@@ -5,8 +5,19 @@
 // Ending a run early, on Ctrl-C or a fatal error, wherever it is waiting.
 namespace triptych::command {
 
-/// Catches Ctrl-C and its like once each, so that a second one ends the process outright.
+/// The first Ctrl-C or its like asks for a stop. The second ends the process once there is no
+/// `ExitDelay`, and the third at once.
 void catchStopSignals();
+
+/// Keeps a second signal from cutting a short piece of work in two. Once that signal has come, the
+/// constructor never returns. They must not nest.
+class ExitDelay {
+ public:
+  ExitDelay();
+  ExitDelay(const ExitDelay&) = delete;
+  ExitDelay& operator=(const ExitDelay&) = delete;
+  ~ExitDelay();
+};
 
 /// Thread-safe.
 void requestStop();

@@ -51,6 +51,14 @@ class SelfDeletingFile : public TemporaryFile {
   HANDLE file_ = INVALID_HANDLE_VALUE;
 };
 
+/// Null if it fails.
+std::shared_ptr<void> openToExamine(const fs::path& path, DWORD disposition) {
+  HANDLE file = CreateFileW(openablePath(path).c_str(), FILE_READ_ATTRIBUTES,
+                            FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE, nullptr,
+                            disposition, FILE_ATTRIBUTE_NORMAL, nullptr);
+  return file == INVALID_HANDLE_VALUE ? nullptr : std::shared_ptr<void>(file, CloseHandle);
+}
+
 }  // namespace
 
 fs::path openablePath(const fs::path& path) {
@@ -70,10 +78,38 @@ std::error_code createFolders(const fs::path& folder) {
              : std::make_error_code(std::errc::not_a_directory);
 }
 
-void removeFolderIfEmpty(const fs::path& folder) { RemoveDirectoryW(openablePath(folder).c_str()); }
-
 std::error_code writeNewFile(const fs::path& path, ByteView bytes) {
   return failureOf([&](FileSystem& files) { files.open(path, OpenMode::Create)->append(bytes); });
+}
+
+std::error_code createFileIfMissing(const fs::path& path) {
+  if (openToExamine(path, OPEN_ALWAYS)) return {};
+  return {static_cast<int>(GetLastError()), std::system_category()};
+}
+
+std::string changeStampOf(const fs::path& path) {
+  const std::shared_ptr<void> file = openToExamine(path, OPEN_EXISTING);
+  BY_HANDLE_FILE_INFORMATION info{};
+  FILE_BASIC_INFO times{};
+  if (!file || GetFileType(file.get()) != FILE_TYPE_DISK ||
+      GetFileInformationByHandle(file.get(), &info) == 0 ||
+      GetFileInformationByHandleEx(file.get(), FileBasicInfo, &times, sizeof times) == 0)
+    return "";
+  std::string stamp = std::to_string(times.LastWriteTime.QuadPart) + ' ' +
+                      std::to_string(times.ChangeTime.QuadPart);
+  for (const DWORD part :
+       {info.nFileIndexHigh, info.nFileIndexLow, info.nFileSizeHigh, info.nFileSizeLow})
+    stamp += ' ' + std::to_string(part);
+  return stamp;
+}
+
+std::string withSystemCaseFolded(std::string name) {
+  const auto length = static_cast<int>(name.size());
+  std::wstring wide(name.size(), L'\0');
+  wide.resize(static_cast<std::size_t>(
+      MultiByteToWideChar(CP_UTF8, 0, name.data(), length, wide.data(), length)));
+  CharLowerBuffW(wide.data(), static_cast<DWORD>(wide.size()));
+  return textOf(wide);
 }
 
 unsigned long processId() { return GetCurrentProcessId(); }

@@ -13,12 +13,21 @@ namespace {
 
 std::atomic<bool> stopping = false;
 std::atomic<int> caughtSignal = 0;
+std::atomic<int> signalCount = 0, delayCount = 0;
+std::atomic<HANDLE> delaysEnded = nullptr;
 
+// Each event gets a thread of its own, and FALSE ends the process.
 BOOL WINAPI onConsoleEvent(DWORD event) {
-  if ((event != CTRL_C_EVENT && event != CTRL_BREAK_EVENT) || caughtSignal.exchange(SIGINT) != 0)
-    return FALSE;
+  if (event != CTRL_C_EVENT && event != CTRL_BREAK_EVENT) return FALSE;
+  caughtSignal = SIGINT;
+  const int count = ++signalCount;
   requestStop();
-  return TRUE;
+  if (count == 2 && delayCount > 0) WaitForSingleObject(delaysEnded, INFINITE);
+  return count == 1 ? TRUE : FALSE;
+}
+
+void endDelay() {
+  if (--delayCount == 0 && signalCount > 1) SetEvent(delaysEnded);
 }
 
 list::ListError unreadable() {
@@ -41,7 +50,7 @@ std::shared_ptr<void> openToRead(const std::string& path) {
   const std::filesystem::path name = openablePath(pathOf(path));
   const DWORD kind = GetFileAttributesW(name.c_str());
   if (kind != INVALID_FILE_ATTRIBUTES && (kind & FILE_ATTRIBUTE_DIRECTORY) != 0)
-    throw list::ListError("it is a directory");
+    throw list::ListError("it is a directory; to load its images, name it without -i");
   // A spreadsheet program may have it open.
   HANDLE file = CreateFileW(name.c_str(), GENERIC_READ, FILE_SHARE_READ | FILE_SHARE_WRITE, nullptr,
                             OPEN_EXISTING, FILE_FLAG_SEQUENTIAL_SCAN, nullptr);
@@ -51,7 +60,19 @@ std::shared_ptr<void> openToRead(const std::string& path) {
 
 }  // namespace
 
-void catchStopSignals() { SetConsoleCtrlHandler(onConsoleEvent, TRUE); }
+void catchStopSignals() {
+  delaysEnded = CreateEventW(nullptr, TRUE, FALSE, nullptr);
+  SetConsoleCtrlHandler(onConsoleEvent, TRUE);
+}
+
+ExitDelay::ExitDelay() {
+  ++delayCount;
+  if (signalCount < 2) return;
+  endDelay();
+  Sleep(INFINITE);
+}
+
+ExitDelay::~ExitDelay() { endDelay(); }
 
 void requestStop() { stopping = true; }
 bool stopRequested() { return stopping; }

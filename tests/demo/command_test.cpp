@@ -67,6 +67,71 @@ TEST_F(CommandTest, AUrlThatIsCutOutOfALineIsPointedOut) {
   EXPECT_THAT(whole.err, HasSubstr("all of it was taken for the URL"));
 }
 
+TEST_F(CommandTest, NoColumnOfImagesIsLeftOutUnmentioned) {
+  std::string table = "SKU,IMAGE1,IMAGE2,page\n";
+  for (int row = 0; row < 150; ++row) table += concat(row, ',', url, ",,", server.url("/page\n"));
+  table += concat("last,", url, ',', url, "?2,\n");
+  const Finished guessed = triptych({"fetch", "-q", "-i", "-"}, {table});
+  EXPECT_THAT(guessed.err, HasSubstr("images in \"IMAGE2\", which were left out"));
+  const Finished both =
+      triptych({"fetch", "-i", "-", "--column", "image1", "--column", "3", "--json"}, {table});
+  EXPECT_THAT(rowsOf(both), SizeIs(152));
+  EXPECT_THAT(both.err, Not(HasSubstr("left out")));
+}
+
+TEST_F(CommandTest, IfEveryRowOfAGuessedColumnFailsTheOthersAreNamed) {
+  const Finished finished = triptych(
+      {"fetch", "-q", "-i", "-"},
+      {concat("url,thumbnail\n", server.url("/page"), ',', server.serve("/7", {solidPng(kRed)}))});
+  EXPECT_THAT(finished.err,
+              HasSubstr("every URL in \"url\" failed; there are also URLs in \"thumbnail\""));
+}
+
+TEST_F(CommandTest, AGuessedCodePageIsReportedAndAnotherCanBeChosen) {
+  const std::string table = concat("sku,url\n\xca\xf0\xf3\xe6\xea\xe0,", url);
+  const Words named{"fetch", "-q", "-i", "-", "--name-column", "sku", "-o", scratch / "out"};
+  EXPECT_THAT(triptych(named, {table}).err, HasSubstr("line 2: this is not UTF-8"));
+  EXPECT_THAT(triptych({"fetch", "-q", "-i", "-"}, {url + "?\xe9"}).err, HasSubstr("--encoding"));
+  EXPECT_EQ(triptych({"fetch", "-q", "-i", "-"}, {table}).err, "");
+  Words chosen = named;
+  chosen.insert(chosen.end(), {"--encoding", "windows-1251"});
+  EXPECT_EQ(triptych(chosen, {table}).err, "");
+  EXPECT_TRUE(fs::exists(scratch / "out/Кружка.png"));
+}
+
+TEST_F(CommandTest, AnOriginalIsAskedForAsADownloadIs) {
+  const std::string png = solidPng(kRed), webp = encoded(solid({8, 8}, kRed), FileFormat::Webp, 50);
+  const ScriptedServer cdn([&](const Conversation& talk) {
+    talk.respond(200, detail::contains(talk.header("Accept"), "webp") ? webp : png,
+                 talk.target == "/varies" ? "Vary: Accept\r\n" : "");
+  });
+  for (const char* path : {"/varies", "/does-not-say"}) {
+    ASSERT_EQ(triptych({"fetch", cdn.url(path)}).status, 0);
+    const Finished finished =
+        triptych({"fetch", cdn.url(path), "--format", "original", "-o", scratch / "out", "--json"});
+    EXPECT_EQ(readFile(rowsOf(finished).at(0)["path"].get<std::string>()), png) << path;
+  }
+}
+
+TEST_F(CommandTest, ASizeMayHaveOneNumber) {
+  for (const auto& [size, width, height] :
+       {std::tuple("16", 16, 12), {"32x", 32, 24}, {"x12", 16, 12}, {"X480", 64, 48}}) {
+    const json row = rowsOf(triptych({"fetch", url, "--json", "--size", size})).at(0);
+    EXPECT_EQ(row["width"], width) << size;
+    EXPECT_EQ(row["height"], height) << size;
+  }
+}
+
+TEST_F(CommandTest, AMissingOutputOrInputFlagIsPointedOut) {
+  EXPECT_THAT(triptych({"fetch", url}).err, HasSubstr("Nothing was saved"));
+  EXPECT_THAT(triptych({"fetch", url, "-o", scratch / "out"}).err,
+              Not(HasSubstr("Nothing was saved")));
+  for (const char* name : {"shop.csv", "urls"}) {
+    writeFile(scratch / name, url);
+    EXPECT_THAT(triptych({"fetch", scratch / name}).err, HasSubstr("give it as -i"));
+  }
+}
+
 TEST_F(CommandTest, AnEmptyListIsPointedOut) {
   EXPECT_THAT(triptych({"fetch", "-q", "-i", "-"}, {"id,url\n"}).err, HasSubstr("no URLs"));
 }
@@ -74,7 +139,9 @@ TEST_F(CommandTest, AnEmptyListIsPointedOut) {
 TEST_F(CommandTest, WrongUsageIsExplained) {
   const std::pair<Words, const char*> cases[] = {
       {{"fetch"}, "give a URL"},
-      {{"fetch", url, "--size", "10"}, "WIDTHxHEIGHT"},
+      {{"fetch", url, "--size", "x"}, "WIDTHxHEIGHT"},
+      {{"fetch", url, "--size", "10px"}, "WIDTHxHEIGHT"},
+      {{"fetch", "-i", "-", "--encoding", "klingon"}, "--encoding"},
       {{"fetch", url, "--size", "0x5"}, "WIDTHxHEIGHT"},
       {{"fetch", url, "--fit", "snug"}, "contain|cover|fill"},
       {{"fetch", url, "--cache-size", "lots"}, "250M"},
@@ -194,7 +261,7 @@ TEST_F(CommandTest, AnImageThatCannotBeWrittenWholeLeavesNoFile) {
   const Finished finished = run(limited);
   EXPECT_EQ(finished.status, 1);
   EXPECT_THAT(finished.err, HasSubstr("cannot write"));
-  EXPECT_THAT(filesIn(scratch / "out"), IsEmpty());
+  EXPECT_THAT(filesIn(scratch / "out"), ElementsAre(".triptych/runs/lock"));
 }
 
 TEST_F(CommandTest, TheContactSheetOfALongListShowsItsStart) {

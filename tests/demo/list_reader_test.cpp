@@ -108,6 +108,11 @@ TEST(ListReader, EveryLayoutGivesTheSameUrls) {
         "{\"image\": {\"src\": \"A\"}}\n\n{\"image\": {\"src\": \"B\"}}\n",
         "\"A\"\n\"B\"\n",
         R"([{"url": "A"}, "B"])",
+        R"({"cats": ["A"], "dogs": ["B"]})",
+        R"({"mug": {"price": 1, "images": ["A"]}, "hat": {"price": 2, "images": ["B"]}})",
+        R"({"image1": "A", "image2": "B"})",
+        R"({"url": {"0": "A", "1": "B"}})",
+        R"({"n": {"3": [1], "7": [2]}, "foto": {"3": "A", "7": "B"}})",
         "{\n\"u\": \"A\"\n}\n{\n\"u\": \"B\"\n}"}) {
     EXPECT_EQ(readList(withUrls(form)), kBothUrls) << form;
   }
@@ -304,11 +309,82 @@ TEST(ListReader, ARowPastTheLimitsIsRefused) {
 
 TEST(ListReader, AnAmbiguousColumnIsNamedAndCanBeChosen) {
   const std::string table = withUrls("id,front,back\n1,A,B\n");
-  EXPECT_THAT(refusalOf(table), HasSubstr("\"front\", \"back\"; choose one with --column"));
-  EXPECT_THAT(readList(table, {.column = "BACK"}), ElementsAre(kBothUrls[1]));
-  EXPECT_THAT(readList(table, {.column = "2"}), ElementsAre(kBothUrls[0]));
-  EXPECT_THAT(refusalOf(table, {.column = "side"}), HasSubstr("\"id\", \"front\", \"back\""));
+  EXPECT_THAT(refusalOf(table), HasSubstr("\"front\", \"back\"; choose with --column"));
+  EXPECT_THAT(readList(table, {.columns = {"BACK"}}), ElementsAre(kBothUrls[1]));
+  EXPECT_THAT(readList(table, {.columns = {"2"}}), ElementsAre(kBothUrls[0]));
+  EXPECT_THAT(refusalOf(table, {.columns = {"side"}}), HasSubstr("\"id\", \"front\", \"back\""));
   EXPECT_THAT(refusalOf("id,name\n1,x\n"), HasSubstr("no column holds URLs"));
+}
+
+TEST(ListReader, SeveralColumnsCanBeChosen) {
+  const list::ListOptions both{.columns = {"front", "back"}};
+  for (const char* form :
+       {"id,front,back\n1,A,B\n", "front,back\nA,\n,B\n", R"([{"front": "A", "back": "B"}])",
+        R"({"front": ["A"], "back": ["B"]})", R"({"n": 2, "front": ["A"], "back": ["B"]})",
+        R"({"items": [{"front": "A"}, {"back": "B"}]})"})
+    EXPECT_EQ(readList(withUrls(form), both), kBothUrls) << form;
+  std::string lines;
+  for (int row = 0; row < 200; ++row) lines += withUrls("{\"front\": \"A\"}\n");
+  EXPECT_EQ(readList(lines + withUrls(R"({"back": "B"})"), both).back(), kBothUrls[1]);
+  EXPECT_THAT(refusalOf(lines, both), HasSubstr("no column \"back\""));
+}
+
+TEST(ListReader, AColumnNamedForImagesBeatsAUrlColumnOfPages) {
+  for (const char* name : {"image_url", "download_url", "Photo"}) {
+    EXPECT_THAT(readList(concat("url,", name, "\nhttp://h/page/1,http://h/id/1/50\n")),
+                ElementsAre("http://h/id/1/50"));
+    EXPECT_THAT(readList(concat("url,", name, "\nhttp://h/1.jpg,http://h/2.jpg\n")),
+                ElementsAre("http://h/1.jpg"));
+  }
+  EXPECT_THAT(readList("url,thumb_image\nhttp://h/full,http://h/small\n"),
+              ElementsAre("http://h/full"));
+}
+
+TEST(ListReader, MapsAndTablesSavedByColumnKeepEachNameWithItsUrl) {
+  const std::pair<const char*, const char*> cases[] = {
+      {R"({"mug": "A", "hat": "B"})", "name"},
+      {"{\n \"mug\" :\n \"A\",\n \"hat\": \"B\"\n}\n", "name"},
+      {R"({"ok": true, "emoji": {"mug": "A", "hat": "B"}, "next": null})", "name"},
+      {R"({"mug": {"w": 1, "url": "A"}, "hat": {"w": 2, "url": "B"}})", "key"},
+      {R"({"sku": ["mug", "hat"], "price": [1, null], "url": ["A", "B"]})", "sku"},
+      {R"({"image": ["A", "B"], "page": ["http://h/1", "http://h/2"], "sku": ["mug", "hat"]})",
+       "sku"},
+      {R"({"sku": {"0": "mug", "1": "hat"}, "url": {"0": "A", "1": "B"}})", "sku"},
+      {R"({"price": {"mug": 1, "hat": 2}, "foto": {"mug": "A", "hat": "B"}})", "key"},
+      {R"({"url": {"mug": "A", "hat": "B"}, "price": {"mug": 1, "hat": 2}})", "key"}};
+  for (const auto& [form, nameColumn] : cases) {
+    const std::string text = withUrls(form);
+    EXPECT_EQ(readList(text), kBothUrls) << form;
+    list::ListReader reader(inBlocks(text, 7), {.nameColumn = nameColumn});
+    Lines found;
+    while (const auto item = reader.next())
+      found.push_back(concat(*reader.nameOf(*item), ' ', item->url));
+    EXPECT_THAT(found, ElementsAre(withUrls("mug A"), withUrls("hat B"))) << form;
+  }
+  EXPECT_THAT(refusalOf(withUrls(R"({"sku": {"0": "a", "1": "b"}, "url": {"0": "A", "2": "B"}})")),
+              HasSubstr("same rows"));
+  EXPECT_THAT(refusalOf(withUrls(R"({"mug": "A", "hat": "B", )")), HasSubstr("cut short"));
+  EXPECT_THAT(readList(withUrls(R"({"url": "A", "thumb": "B"})")), ElementsAre(kBothUrls[0]));
+}
+
+TEST(ListReader, ACodePageCanBeChosen) {
+  const std::tuple<const char*, const char*, const char*> cases[] = {
+      {"windows-1251", "\xea\xee\xf2", "кот"},
+      {"CP1251", "\xea\xee\xf2", "кот"},
+      {"koi8-r", "\xcb\xcf\xd4", "кот"},
+      {"ISO-8859-2", "\xb3", "ł"},
+      {"latin1", "\xe9", "é"},
+      {"shift_jis", "~\x94\x4c\x95\x5c", "~猫表"},
+      {"gbk", "\xc3\xa8", "猫"},
+      {"utf8", "猫", "猫"}};
+  for (const auto& [encoding, bytes, text] : cases) {
+    EXPECT_THAT(readList(concat("id,url\r\n1,http://h/", bytes, "\r\n2,http://h/", bytes),
+                         {.encoding = encoding}),
+                ElementsAre(concat("http://h/", text), concat("http://h/", text)))
+        << encoding;
+  }
+  EXPECT_EQ(readList("\xef\xbb\xbf" + withUrls("A\nB"), {.encoding = "gbk"}), kBothUrls);
+  EXPECT_THAT(refusalOf("", {.encoding = "klingon"}), HasSubstr("klingon"));
 }
 
 TEST(ListReader, OtherFilesAreNamed) {
@@ -340,28 +416,33 @@ TEST(ListReader, ReadsLittleAhead) {
   }
 }
 
-TEST(ListReader, AnArrayInsideAnObjectIsStreamed) {
-  const std::string_view opening = R"({"info": {"year": 2024}, "images": [)";
-  const std::string element =
+TEST(ListReader, AnArrayInsideAnObjectIsStreamedAndSoIsAMap) {
+  const std::string record =
       R"({"url": "http://h/a.png", "note": ")" + std::string(900, 'x') + "\"},";
-  constexpr std::size_t kElements = 5000;
-  std::size_t reads = 0;
-  list::ListReader reader(
-      [&](std::span<char> buffer) {
-        const std::string_view text = reads == 0               ? opening
-                                      : reads <= kElements     ? std::string_view(element)
-                                      : reads == kElements + 1 ? "]}"
-                                                               : "";
-        ++reads;
-        return text.copy(buffer.data(), buffer.size());
-      },
-      {});
-  std::size_t given = 0;
-  for (; const auto item = reader.next(); ++given) {
-    ASSERT_EQ(item->url, "http://h/a.png");
-    ASSERT_LE((reads - given) * element.size(), list::kLongestSample + 4 * element.size());
+  const std::tuple<std::string_view, std::string, std::string_view> forms[] = {
+      {R"({"info": {"year": 2024}, "images": [)", record, "]}"}, {"{", "\"cat\": " + record, "}"}};
+  for (const auto& form : forms) {
+    const std::string_view opening = std::get<0>(form), element = std::get<1>(form),
+                           closing = std::get<2>(form);
+    constexpr std::size_t kElements = 5000;
+    std::size_t reads = 0;
+    list::ListReader reader(
+        [&](std::span<char> buffer) {
+          const std::string_view text = reads == 0               ? opening
+                                        : reads <= kElements     ? element
+                                        : reads == kElements + 1 ? closing
+                                                                 : "";
+          ++reads;
+          return text.copy(buffer.data(), buffer.size());
+        },
+        {});
+    std::size_t given = 0;
+    for (; const auto item = reader.next(); ++given) {
+      ASSERT_EQ(item->url, "http://h/a.png");
+      ASSERT_LE((reads - given) * element.size(), list::kLongestSample + 4 * element.size());
+    }
+    EXPECT_EQ(given, kElements);
   }
-  EXPECT_EQ(given, kElements);
 }
 
 }  // namespace

@@ -4,52 +4,10 @@
 
 #include "demo/command/digest.h"
 #include "demo/command/manifest.h"
-#include "tests/demo/command_fixture.h"
-#include "tests/support/scripted_server.h"
+#include "tests/demo/job_fixture.h"
 
 namespace triptych::test {
 namespace {
-
-class LongJobTest : public CommandTest {
- protected:
-  /// With no cache, so that only the folder can spare a request.
-  Words job(const Words& more = {}) const {
-    Words words{"fetch", "-i", list, "-o", out, "--cache-size", "0"};
-    words.insert(words.end(), more.begin(), more.end());
-    return words;
-  }
-
-  static std::string numberedRows(const ScriptedServer& host, int count) {
-    std::string rows;
-    for (int row = 0; row < count; ++row)
-      detail::append(rows, row, ',', host.url(concat('/', row, ".png\n")));
-    return rows;
-  }
-
-  /// An image that is saved in the very tick in which its job began is not known to be done.
-  static void awaitTickOfFileClock() {
-    const ScratchDirectory probe;
-    const auto fileTime = [&] {
-      writeFile(probe / "now", "x");
-      return fs::last_write_time(probe / "now");
-    };
-    for (const auto start = fileTime(); fileTime() == start;) std::this_thread::yield();
-  }
-
-  /// In the list's order.
-  std::vector<json> manifestRows() const {
-    const std::string text = readFile(manifest);
-    std::vector<json> rows;
-    for (const std::string_view line : detail::splitList(text, '\n'))
-      rows.push_back(json::parse(line));
-    std::ranges::sort(rows, {}, [](const json& row) { return row.value("line", 0); });
-    return rows;
-  }
-
-  const std::string list = scratch / "list.csv", out = scratch / "out",
-                    manifest = scratch / "manifest.jsonl";
-  const std::string blue = solidPng(kBlue);
-};
 
 TEST_F(LongJobTest, TheCountsAddUpAndFailuresAreGrouped) {
   writeFile(list, concat("id,images\n1,", url, '|', url, "?2\n2,\n3,", server.url("/a.png"), "\n4,",
@@ -69,7 +27,6 @@ TEST_F(LongJobTest, AfterAStopOnlyWhatIsLeftIsDoneUnlessTheSettingsChange) {
     std::atomic<bool> stalls = true;
     Counter reachedLast;
     const ScriptedServer host([&](const Conversation& talk) {
-      awaitTickOfFileClock();
       if (talk.target != "/last") return talk.respond(200, blue);
       if (!stalls) return talk.respond(200, solidPng(kRed));
       reachedLast.add();
@@ -92,7 +49,7 @@ TEST_F(LongJobTest, AfterAStopOnlyWhatIsLeftIsDoneUnlessTheSettingsChange) {
     stalls = false;
     EXPECT_EQ(triptych(job({"--size", size, "--manifest", manifest})).status, 0);
     EXPECT_EQ(host.requests.value(), 41 + 1 + requests) << signal;
-    EXPECT_THAT(filesIn(out), SizeIs(41));
+    EXPECT_THAT(savedFiles(), SizeIs(41));
     EXPECT_THAT(manifestRows(), SizeIs(41));
     for (const json& row : manifestRows())
       EXPECT_EQ(row["sha256"], command::sha256Hex(readFile(row["path"].get<std::string>())));
@@ -107,7 +64,7 @@ TEST_F(LongJobTest, OnlyFailuresAreRetried) {
   EXPECT_EQ(retried.status, 0);
   EXPECT_EQ(rowsOf(retried).at(0)["source"], "saved");
   EXPECT_EQ(server.requestCount(), 3);
-  EXPECT_THAT(filesIn(out), SizeIs(2));
+  EXPECT_THAT(savedFiles(), SizeIs(2));
 }
 
 TEST_F(LongJobTest, OriginalsKeepTheirBytesUnderSafeNamesFromAColumn) {
@@ -138,7 +95,7 @@ TEST_F(LongJobTest, OriginalsKeepTheirBytesUnderSafeNamesFromAColumn) {
   EXPECT_EQ(rows[2]["path"], out + "/up.png");
   EXPECT_NE(rows[3]["path"], out + "/NUL.png");
   EXPECT_EQ(rows[4]["status"], "failed");
-  EXPECT_THAT(filesIn(out, "g"), SizeIs(4));
+  EXPECT_THAT(savedFiles(), SizeIs(4));
 }
 
 TEST(Manifest, TextStaysTextInASpreadsheet) {
@@ -180,7 +137,7 @@ TEST_F(LongJobTest, TheManualsRecipeForGnuParallelDoesEachRowOnce) {
   if (findProgram("parallel").empty()) GTEST_SKIP() << "GNU parallel is not installed";
   const ScriptedServer host([&](const Conversation& talk) { talk.respond(200, blue); });
   writeFile(list, "id,url\nnone,\n" + numberedRows(host, 60));
-  const std::string manual = readFile(sourceDirectory() / "docs/command.md");
+  const std::string manual = readFile(sourceDirectory() / "docs/jobs.md");
   const std::size_t start = manual.find("\nparallel ");
   const std::string recipe = manual.substr(start, manual.find("```", start) - start);
   const Finished finished =
@@ -190,21 +147,10 @@ TEST_F(LongJobTest, TheManualsRecipeForGnuParallelDoesEachRowOnce) {
                            "XDG_CACHE_HOME=" + (scratch / "cache").string()}});
   EXPECT_EQ(finished.status, 0) << finished.err;
   EXPECT_EQ(host.requests.value(), 60);
-  EXPECT_THAT(filesIn(out), SizeIs(60));
+  EXPECT_THAT(savedFiles(), SizeIs(60));
   const std::string merged = readFile(scratch / "manifest.csv");
   EXPECT_THAT(detail::splitList(merged, '\n'), SizeIs(62));
   EXPECT_THAT(merged, testing::StartsWith("status,url,path,"));
-}
-
-TEST_F(LongJobTest, AJobThatVersion02LeftGoesOn) {
-  const fs::path mark = fs::path(out) / ".triptych/wfj7z7nakyr9-p9n10844xxpm.running";
-  writeFile(mark, "");
-  fs::last_write_time(mark, fs::last_write_time(mark) - 1h);
-  writeFile(fs::path(out) / "a-ph55dzdh53sb.png", blue);
-  const Finished finished = triptych(
-      {"fetch", "-i", "-", "-o", out, "--size", "9x9", "--json"},
-      {.input = "http://example.com/a.png", .environment = {"http_proxy=" + server.url("")}});
-  EXPECT_EQ(rowsOf(finished).at(0)["source"], "saved");
 }
 
 // Machines that run different releases must still agree.

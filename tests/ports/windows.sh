@@ -90,7 +90,7 @@ step_windows() {
   run_tests windows
   # Linux tests that drive the Windows programs, less those about what only POSIX has.
   TRIPTYCH_WINDOWS_PROGRAMS=$root/build/windows/bin run_tests strict \
-    -R '^(Windows)?CommandTest|^LongJobTest|EndingTest|HostingTest.(AProgramMayEnd|ALeakedLoader|APlugin)' \
+    -R '^(Windows)?CommandTest|^[A-Za-z]*JobTest|EndingTest|HostingTest.(AProgramMayEnd|ALeakedLoader|APlugin)' \
     -E 'ATerminalGets|CannotBeWrittenWhole|DefaultDirectory|GnuParallel|TheTour|NoInputPuts|OpenSsl'
   lacks_export "$root/build/windows/bin/libguest_plugin.dll" _ZN8triptych
   # All but AVIF, which this build lacks.

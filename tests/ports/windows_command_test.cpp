@@ -45,7 +45,7 @@ TEST_F(WindowsCommandTest, PathsMayBeLongAndInAnyScript) {
       run({commandProgram(), "fetch", deep + "/青.png", "-i", deep + "/список.csv", "--name-column",
            "name", "-o", deep + "/出力", "--manifest", deep + "/итог.csv", "--cache-dir", deep});
   EXPECT_EQ(finished.status, 0) << finished.err;
-  EXPECT_THAT(filesIn(deep + "/出力"), ElementsAre("猫.png", testing::StartsWith("青-")));
+  EXPECT_THAT(filesIn(deep + "/出力", ".png"), ElementsAre("猫.png", testing::StartsWith("青-")));
   EXPECT_THAT(readFile(deep + "/итог.csv"), HasSubstr("/出力/猫.png,"));
   EXPECT_THAT(filesIn(deep + "/http", ".1"), SizeIs(1));
   const std::string list = deep + "/список.csv";
@@ -60,9 +60,17 @@ TEST_F(WindowsCommandTest, ItExpandsWildcardsAndKnowsDrives) {
   const std::vector<json> rows = rowsOf(
       triptych({"fetch", folder + "*.png", folder + "absent.png", "--json", "-o", folder + "out"}));
   ASSERT_THAT(rows, SizeIs(3));
-  EXPECT_THAT(filesIn(scratch / "out"),
+  EXPECT_THAT(filesIn(scratch / "out", ".png"),
               ElementsAre(testing::StartsWith("a-"), testing::StartsWith("b-")));
   EXPECT_EQ(rows[2]["error"]["kind"], "io");
+}
+
+TEST_F(WindowsCommandTest, NamesThatDifferOnlyInCaseGetAFileEach) {
+  const Finished finished = triptych(
+      {"fetch", "-i", "-", "--name-column", "name", "-o", scratch / "out"},
+      {concat("name,url\nЁж,", url, "\nёж,", server.serve("/blue.png", {solidPng(kBlue)}))});
+  EXPECT_EQ(finished.status, 0);
+  EXPECT_THAT(filesIn(scratch / "out", ".png"), ElementsAre("Ёж.png", testing::StartsWith("ёж-")));
 }
 
 TEST_F(WindowsCommandTest, TheCacheIsUnderLocalAppData) {

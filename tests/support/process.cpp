@@ -61,6 +61,13 @@ void Process::signal(int number) const {
   if (id_ != 0) ::kill(id_, number);
 }
 
+void Process::awaitExit() const {
+  siginfo_t ending{};
+  while (::waitid(P_PID, static_cast<id_t>(id_), &ending, WEXITED | WNOWAIT) != 0 &&
+         errno == EINTR) {
+  }
+}
+
 Finished Process::wait() {
   int status = 0;
   ::waitpid(id_, &status, 0);

@@ -34,6 +34,8 @@ class Process {
   ~Process();
 
   void signal(int number) const;
+  /// Unlike `wait` it keeps the id taken, so another thread may go on calling `signal`.
+  void awaitExit() const;
   Finished wait();
 
  private:

@@ -1,0 +1,16 @@
+#pragma once
+
+#include "demo/command/arguments.h"
+#include "demo/command/input.h"
+
+// What the arguments of `fetch` ask of the loader.
+namespace triptych::command {
+
+LoaderOptions loaderOptionsOf(const FetchArguments& arguments);
+Request requestFor(const Input& input, const FetchArguments& arguments);
+
+/// Whether it is from the cache, and in a format that a server may have made for an earlier load.
+/// Not all of those that do so say `Vary: Accept`.
+bool mayBeRecompressed(const EncodedImage& image);
+
+}  // namespace triptych::command

@@ -123,6 +123,10 @@ class VersionPromiseTest : public LoaderFixture, public testing::WithParamInterf
     } else if (policy != CachePolicy::CacheOnly || image.error().kind != ErrorKind::NotCached) {
       EXPECT_EQ(image.error().kind, subject.kind == Kind::File ? ErrorKind::Io : ErrorKind::Http)
           << image.error().message;
+#ifdef _WIN32
+      // Outside NTFS, a file that is being replaced is missing for a moment.
+      if (subject.kind == Kind::File && subject.current > known) return;
+#endif
       const int nextDeletion = known / 5 * 5 + 4;
       EXPECT_LE(nextDeletion, subject.current) << image.error().message;
     }

@@ -126,6 +126,7 @@ std::size_t chooseColumn(const std::vector<std::string>& names, const std::deque
       return other == column || yields[column].urls > 2 * yields[other].urls;
     });
   });
+  narrow([&](std::size_t column) { return outranksUrl(names[column]); });
   if (candidates.size() == 1) return candidates.front();
   if (candidates.empty())
     throw ListError("no column holds URLs; choose among " + describeColumns(all, names) +

@@ -45,6 +45,11 @@ std::size_t endOf(TextStream& text, const Member& member) {
   return member.key.empty() ? std::max(member.value + 1, end) : end;
 }
 
+/// Whether only closing braces follow, and perhaps the end of a Markdown fence.
+bool isAlone(TextStream& text, std::size_t closer) {
+  return byteAt(text, skipOver(text, closer, " \t\n\x1a,}`")) == '\0';
+}
+
 /// What the first members of a container are like.
 struct Survey {
   Survey(TextStream& text, const Member& container) {
@@ -113,8 +118,7 @@ class MapReader : public RowReader {
     const std::optional<Member> member = memberAt(text_, 0, '{');
     hasEnded_ = !member;
     if (!member) {
-      const bool isLast = isNested_ || byteAt(text_, skipOver(text_, 1, kBetween)) == '\0';
-      if (byteAt(text_, 0) == '}' && isLast) return std::nullopt;
+      if (byteAt(text_, 0) == '}' && (isNested_ || isAlone(text_, 0))) return std::nullopt;
       throw ListError("line " + std::to_string(text_.line()) +
                       " is not valid JSON, or it is cut short");
     }
@@ -163,8 +167,10 @@ class ColumnsReader : public RowReader {
             "the columns of this JSON do not have the same rows; save it as CSV or JSON Lines");
       if (!cell) continue;
       column.next = endOf(text_, *cell);
-      json += (json.empty() ? '{' : ',') + column.member.key + ':' +
-              textBetween(text_, cell->value, column.next);
+      const std::string value = textBetween(text_, cell->value, column.next);
+      // Python writes an empty cell so.
+      json +=
+          (json.empty() ? '{' : ',') + column.member.key + ':' + (value == "NaN" ? "null" : value);
     }
     if (!key) return std::nullopt;
     if (!key->empty()) json.replace(0, 1, "{\"key\":" + *key + ',');
@@ -179,10 +185,6 @@ class ColumnsReader : public RowReader {
   std::vector<Column> columns_;
   std::size_t line_, counted_ = 0;
 };
-
-bool isAlone(TextStream& text, std::size_t closer) {
-  return byteAt(text, skipOver(text, closer, " \t\n\x1a,}")) == '\0';
-}
 
 bool isRowNumber(const std::string& key) {
   return !key.empty() && key.find_first_not_of("0123456789") == std::string::npos;
@@ -221,6 +223,7 @@ class ColumnFinder {
         (columns_.empty() && !first->isScalar() && !isRowNumber(firstKey_)))
       return false;
     const Survey cells(text_, member);
+    if (cells.hasListedUrls && columns_.empty()) return false;
     if (cells.urls + cells.recordsWithUrls == 0) return true;
     const bool followsOtherColumns = urlColumns_++ < columns_.size();
     if (member.opener == '[' || isRowNumber(firstKey_) || meansUrls(member.name())) return true;

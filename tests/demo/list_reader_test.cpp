@@ -111,6 +111,8 @@ TEST(ListReader, EveryLayoutGivesTheSameUrls) {
         R"({"cats": ["A"], "dogs": ["B"]})",
         R"({"mug": {"price": 1, "images": ["A"]}, "hat": {"price": 2, "images": ["B"]}})",
         R"({"image1": "A", "image2": "B"})",
+        "```json\n{\"mug\": \"A\", \"hat\": \"B\"}\n```\n",
+        R"({"price": {"0": NaN, "1": 2}, "url": {"0": "A", "1": "B"}})",
         R"({"url": {"0": "A", "1": "B"}})",
         R"({"n": {"3": [1], "7": [2]}, "foto": {"3": "A", "7": "B"}})",
         "{\n\"u\": \"A\"\n}\n{\n\"u\": \"B\"\n}"}) {
@@ -336,6 +338,8 @@ TEST(ListReader, AColumnNamedForImagesBeatsAUrlColumnOfPages) {
     EXPECT_THAT(readList(concat("url,", name, "\nhttp://h/1.jpg,http://h/2.jpg\n")),
                 ElementsAre("http://h/1.jpg"));
   }
+  EXPECT_THAT(readList("url,thumb,image\nhttp://h/page,http://h/small,http://h/full\n"),
+              ElementsAre("http://h/full"));
   EXPECT_THAT(readList("url,thumb_image\nhttp://h/full,http://h/small\n"),
               ElementsAre("http://h/full"));
 }

@@ -8,8 +8,7 @@ namespace {
 namespace fs = std::filesystem;
 
 bool isWithin(const fs::path& path, const fs::path& folder) {
-  return std::mismatch(folder.begin(), folder.end(), path.begin(), path.end()).first ==
-         folder.end();
+  return std::ranges::mismatch(folder, path).in1 == folder.end();
 }
 
 bool isSameFile(const fs::path& one, const fs::path& other) {

@@ -11,7 +11,7 @@ namespace {
 constexpr const char* kOneEach = "; give each run a manifest of its own, and join them afterwards";
 
 bool startsLikeManifest(std::string_view text) {
-  constexpr std::string_view kStarts[] = {"status,url,path,", "{\"status\":\"", "ok,",
+  constexpr std::string_view kStarts[] = {"status,url,path,", R"({"status":")", "ok,",
                                           "partial,",         "failed,",        "skipped,"};
   return std::ranges::any_of(kStarts,
                              [&](std::string_view start) { return text.starts_with(start); });
@@ -70,7 +70,7 @@ void ManifestFile::claimFor(Shard shard) const {
 }
 
 void ManifestFile::write(std::string_view line) {
-  if (!file_.write(line.data(), std::ssize(line)).flush())
+  if (!(file_ << line).flush())
     throw FatalError("cannot write " + name_ + ": " + std::generic_category().message(errno));
 }
 

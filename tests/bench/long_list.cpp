@@ -1,5 +1,5 @@
 // bench_long_list: the command's memory and time for 10,000 to 1,000,000 URLs, with both caches
-// full, and for lists that are past its limits.
+// full; for the same when they are saved and recorded; and for lists that are past its limits.
 
 #include "demo/samples/landscape.h"
 #include "tests/bench/measure.h"
@@ -24,11 +24,55 @@ void benchmarkRefusals() {
   std::puts("");
 }
 
+void benchmarkRecord(const Nginx& nginx) {
+  printHeading(
+      {"Rows saved", "Time a row", "Peak memory", "Time a row to resume", "Peak memory", "Record"});
+  for (const int count : {10'000, 100'000, 1'000'000}) {
+    const ScratchDirectory scratch;
+    std::string list = "id,url\n";
+    for (int row = 0; row < count; ++row)
+      detail::append(list, row, ',', nginx.url("/a.jpg?"), row, '\n');
+    writeFile(scratch / "list.csv", list);
+    const auto fetch = [&] {
+      return costOf({builtCommand(),
+                     "fetch",
+                     "-q",
+                     "-i",
+                     scratch / "list.csv",
+                     "--size",
+                     "64x64",
+                     "--format",
+                     "jpeg",
+                     "--cache-size",
+                     "0",
+                     "--memory-size",
+                     "1M",
+                     "--name-column",
+                     "id",
+                     "--retry-failed",
+                     "--manifest",
+                     scratch / "done.csv",
+                     "-o",
+                     scratch / "out"});
+    };
+    const Cost first = fetch();
+    double recordBytes = 0;
+    for (const auto& entry : fs::directory_iterator(scratch / "out/.triptych/record-1"))
+      recordBytes += static_cast<double>(entry.file_size());
+    const Cost again = fetch();
+    printRow({concat(count), fixed(first.seconds * 1e6 / count, 0) + " µs",
+              fixed(first.peakMebibytes) + " MiB", fixed(again.seconds * 1e6 / count, 0) + " µs",
+              fixed(again.peakMebibytes) + " MiB", fixed(recordBytes / (1 << 20)) + " MiB"});
+  }
+  std::puts("");
+}
+
 void benchmarkLongList() {
   benchmarkRefusals();
   const ScratchDirectory scratch;
   const Nginx nginx({});
   writeFile(nginx.root() / "a.jpg", makeJpeg(samples::paintLandscape(0, {128, 128})));
+  benchmarkRecord(nginx);
   const auto fetch = [&](int count, const std::string& name) {
     std::string list = "id,url\n";
     for (int row = 0; row < count; ++row)

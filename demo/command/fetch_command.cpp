@@ -95,7 +95,7 @@ class FetchRun {
     if (report.showsProgress()) report.setTotal(inputs_.count());
     std::exception_ptr unreadable;
     try {
-      while (std::optional<Input> input = inputs_.next()) take(*input);
+      while (const std::optional<Input> input = inputs_.next()) take(*input);
       const std::lock_guard lock(mutex_);
       report.setTotal(inputs_.count());
     } catch (const list::ListError&) {
@@ -121,7 +121,7 @@ class FetchRun {
     if (stopRequested()) throw Stopped();
   }
 
-  void take(Input& input) {
+  void take(const Input& input) {
     std::optional<Result<Outcome>> known;
     if (!input.problem.empty()) {
       known = Error{input.isFile ? ErrorKind::Io : ErrorKind::InvalidUrl, input.problem};
@@ -145,7 +145,7 @@ class FetchRun {
     } else if (known) {
       report_->add(input, *known);
     } else if (queues_.admit(input)) {
-      start(input, requestFor(input, arguments_));
+      start(input, requestFor(input, arguments_, pass_));
     }
   }
 
@@ -181,7 +181,7 @@ class FetchRun {
         !mayBeRecompressed(*result))
       return false;
     const std::lock_guard lock(mutex_);
-    start(input, requestFor(input, arguments_).cachePolicy(CachePolicy::Reload));
+    start(input, requestFor(input, arguments_, pass_).cachePolicy(CachePolicy::Reload));
     return true;
   }
 
@@ -196,7 +196,7 @@ class FetchRun {
     servedStale_ |= result && result->stale;
     if (!fatal_) report_->add(input, result);
     const std::optional<Input> next = queues_.finish(input);
-    next ? start(*next, requestFor(*next, arguments_)) : finished_.notify_one();
+    next ? start(*next, requestFor(*next, arguments_, pass_)) : finished_.notify_one();
   }
 
   /// With no result, the row was skipped.

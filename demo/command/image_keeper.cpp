@@ -42,7 +42,7 @@ void ImageKeeper::noteFailure(const Input& input) {
   if (folder_) folder_->noteFailure(input);
 }
 
-std::optional<Outcome> ImageKeeper::keepEarlier(Input& input) {
+std::optional<Outcome> ImageKeeper::keepEarlier(const Input& input) {
   std::optional<ImageFile> saved = folder_ ? folder_->findSaved(input) : std::nullopt;
   if (!saved) return std::nullopt;
   addToSheet(input, *saved->contents);

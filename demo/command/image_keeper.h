@@ -18,7 +18,7 @@ class ImageKeeper {
   void noteFailure(const Input& input);
 
   /// As `OutputFolder::findSaved`.
-  std::optional<Outcome> keepEarlier(Input& input);
+  std::optional<Outcome> keepEarlier(const Input& input);
   /// Call if the run has reached the end of its inputs.
   void finish(std::size_t loadedCount);
 

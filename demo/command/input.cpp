@@ -46,7 +46,7 @@ std::size_t Input::byteCount() const {
 
 std::string Input::pack() const {
   std::string packed;
-  for (const std::size_t number : {line, index, std::size_t{isFile}, std::size_t{hasChanged}})
+  for (const std::size_t number : {line, index, std::size_t{isFile}})
     packText(packed, std::to_string(number));
   for (const std::string* text : {&url, &problem, &hint, &outputStem, &source})
     packText(packed, *text);
@@ -58,7 +58,7 @@ std::string Input::pack() const {
 Input Input::unpack(std::string_view packed) {
   Input input;
   for (std::size_t* number : {&input.line, &input.index}) *number = std::stoull(unpackText(packed));
-  for (bool* flag : {&input.isFile, &input.hasChanged}) *flag = unpackText(packed) == "1";
+  input.isFile = unpackText(packed) == "1";
   for (std::string* text :
        {&input.url, &input.problem, &input.hint, &input.outputStem, &input.source})
     *text = unpackText(packed);

@@ -8,7 +8,6 @@ namespace triptych::command {
 struct Input : list::ListItem {
   std::size_t index = 0;
   bool isFile = false;
-  bool hasChanged = false;  ///< A file that is not as it was when its output was made.
   // These two are set only if there is an output folder.
   std::string outputStem{};
   std::string source{};  ///< A digest of the URL, or of the file's identity and times.

@@ -71,7 +71,6 @@ std::optional<Input> InputReader::nextInFolder() {
     return Input{{.url = std::move(item->path), .problem = std::move(item->problem)},
                  0,
                  true,
-                 false,
                  stemPrefix_ + item->stem};
   }
   passedOver_ += folder_->passedOverCount();

@@ -109,7 +109,7 @@ std::optional<ImageFile> OutputFolder::read(const Input& input,
   return image;
 }
 
-std::optional<ImageFile> OutputFolder::findSaved(Input& input) {
+std::optional<ImageFile> OutputFolder::findSaved(const Input& input) {
   return usingRecord(folder_, [&] {
     if (StemRecord::mayExist(folder_, input.outputStem)) {
       StemRecord record(folder_, input.outputStem);
@@ -119,9 +119,8 @@ std::optional<ImageFile> OutputFolder::findSaved(Input& input) {
   });
 }
 
-std::optional<ImageFile> OutputFolder::findRecorded(Input& input, StemRecord& record) const {
+std::optional<ImageFile> OutputFolder::findRecorded(const Input& input, StemRecord& record) const {
   for (RecordEntry entry : record.entries()) {
-    input.hasChanged |= input.isFile && entry.source != input.source;
     if (!job_.isSameWork(entry, input)) continue;
     // Only the latest, since an original may have changed its format.
     std::optional<ImageFile> image =

@@ -21,8 +21,8 @@ class OutputFolder {
  public:
   OutputFolder(const FetchArguments& arguments, const InputFiles& inputs);
 
-  /// Otherwise it may set `input.hasChanged`. For one thread at a time.
-  std::optional<ImageFile> findSaved(Input& input);
+  /// For one thread at a time.
+  std::optional<ImageFile> findSaved(const Input& input);
 
   // These two are thread-safe.
   Result<Outcome> save(const Input& input, const ImageFile& image);
@@ -34,7 +34,7 @@ class OutputFolder {
  private:
   std::filesystem::path pathFor(const Input& input, std::string_view extension) const;
   std::optional<ImageFile> read(const Input& input, const std::string& extension) const;
-  std::optional<ImageFile> findRecorded(Input& input, StemRecord& record) const;
+  std::optional<ImageFile> findRecorded(const Input& input, StemRecord& record) const;
   std::optional<ImageFile> adoptFromMarker(const Input& input) const;
   RecordEntry entryFor(const Input& input, const std::string& extension,
                        const Outcome& outcome) const;

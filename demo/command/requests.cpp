@@ -20,15 +20,17 @@ LoaderOptions loaderOptionsOf(const FetchArguments& arguments) {
   return options;
 }
 
-Request requestFor(const Input& input, const FetchArguments& arguments) {
+Request requestFor(const Input& input, const FetchArguments& arguments, int pass) {
   Request request = input.isFile ? Request::fromFile(pathOf(input.url)) : Request(input.url);
   if (arguments.size && arguments.size->width != Request::kAny)
     request.width(arguments.size->width);
   if (arguments.size && arguments.size->height != Request::kAny)
     request.height(arguments.size->height);
-  // The cache cannot see a change that has kept the file's size and date.
+  // The cache cannot see a change that has kept a file's size and date, and the record must be
+  // true.
+  const bool isRecordedFile = input.isFile && pass == 1 && !arguments.outputDirectory.empty();
   request.fit(arguments.fit)
-      .cachePolicy(input.hasChanged ? CachePolicy::Reload : arguments.cachePolicy);
+      .cachePolicy(isRecordedFile ? CachePolicy::Reload : arguments.cachePolicy);
   return request;
 }
 

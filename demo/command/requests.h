@@ -7,7 +7,7 @@
 namespace triptych::command {
 
 LoaderOptions loaderOptionsOf(const FetchArguments& arguments);
-Request requestFor(const Input& input, const FetchArguments& arguments);
+Request requestFor(const Input& input, const FetchArguments& arguments, int pass);
 
 /// Whether it is from the cache, and in a format that a server may have made for an earlier load.
 /// Not all of those that do so say `Vary: Accept`.

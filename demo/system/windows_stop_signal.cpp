@@ -84,14 +84,18 @@ list::ByteSource openInterruptibly(const std::string& path) {
     std::packaged_task<std::string()> read(
         [file, most = buffer.size()] { return readSome(file.get(), most); });
     std::future<std::string> bytes = read.get_future();
-    std::thread(std::move(read)).detach();
-    while (!stopRequested()) {
-      // Ctrl-C also ends a read of the console, with nothing.
-      if (bytes.wait_for(std::chrono::milliseconds(50)) == std::future_status::ready &&
-          !stopRequested())
-        return bytes.get().copy(buffer.data(), buffer.size());
+    std::thread reader(std::move(read));
+    while (!stopRequested() &&
+           bytes.wait_for(std::chrono::milliseconds(50)) != std::future_status::ready) {
     }
-    throw Stopped();
+    // Ctrl-C also ends a read of the console, with nothing.
+    if (stopRequested()) {
+      // Only now: with MinGW, detaching a thread as it ends can keep the next one from running.
+      reader.detach();
+      throw Stopped();
+    }
+    reader.join();
+    return bytes.get().copy(buffer.data(), buffer.size());
   };
 }
 

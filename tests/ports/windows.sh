@@ -69,7 +69,8 @@ check_windows_dlls() {
   cmake -S "$root/tests/packaging/consumer" -B "$consumer" -G Ninja "$1" "-DCMAKE_PREFIX_PATH=$installed;$prefix" >/dev/null
   ninja -C "$consumer"
   lacks_export "$installed/bin/libtriptych.dll" _ZN8triptych6detail6Engine
-  WINEPATH="$installed/bin;$WINEPATH" wine "$consumer/uses_cache.exe"
+  # It makes its caches in the current folder.
+  (cd "$consumer" && WINEPATH="$installed/bin;$WINEPATH" wine ./uses_cache.exe)
   # shellcheck disable=SC2016
   WINEPATH="$installed/bin;$WINEPATH" "$root/build/strict/bin/serve_during" \
     sh -c 'wine "$0" "$IMAGE_URL" | grep "^network 24"' "$consumer/loads_image.exe"

@@ -1,11 +1,14 @@
 #include "triptych/codec.h"
 
+#include "codecs/byte_reader.h"
 #include "codecs/caught.h"
 #include "codecs/decode_limits.h"
 #include "codecs/formats/builtin.h"
 #include "codecs/frame_renderer.h"
 #include "codecs/pixels/resizer.h"
 #include "codecs/registry.h"
+#include "codecs/sniff.h"
+#include "codecs/truncation.h"
 
 namespace triptych {
 namespace {
@@ -20,6 +23,26 @@ ImageInfo infoOf(const ImageHeader& header, const DecodeLimits& limits) {
 void checkBox(Size box) {
   if (box.width < 1 || box.height < 1)
     throw std::invalid_argument("the sides of a box must be at least 1");
+}
+
+DecodedImage decodeOrThrow(ByteView data, const Rendition& rendition,
+                           const DecodeOptions& options) {
+  detail::FrameRenderer renderer(data, rendition, options);
+  if (options.reserveMemory) options.reserveMemory(renderer.memoryNeeded());
+  const ImageHeader& header = renderer.header();
+  DecodedImage image{std::make_shared<Bitmap>(renderer.renderNext()), nullptr,
+                     infoOf(header, options.limits)};
+  image.original.partial = renderer.isPartial();
+  if (image.original.frameCount > 1) {
+    image.animation = std::make_shared<Animation>(std::make_shared<detail::AnimationSource>(
+        detail::AnimationSource{Bytes(data.begin(), data.end()),
+                                rendition,
+                                {options.limits, options.decoders},
+                                header.frameDelays,
+                                header.loopCount,
+                                renderer.memoryNeeded()}));
+  }
+  return image;
 }
 
 Bitmap resizeRgba(const Bitmap& bitmap, Size box, Fit fit) {
@@ -45,27 +68,24 @@ Bytes encodeRgba(const Bitmap& bitmap, const EncodeOptions& options) {
 
 }  // namespace
 
+Result<DecodedImage> detail::decodeAndCheckEnd(ByteView data, const Rendition& rendition,
+                                               const DecodeOptions& options, bool& endsTooSoon) {
+  if (rendition.box) checkBox(*rendition.box);
+  endsTooSoon = endsWithinSignature(data);
+  return caught([&] {
+    try {
+      return decodeOrThrow(data, rendition, options);
+    } catch (const CutShort&) {
+      endsTooSoon = true;
+      throw;
+    }
+  });
+}
+
 Result<DecodedImage> decode(ByteView data, const Rendition& rendition,
                             const DecodeOptions& options) {
-  if (rendition.box) checkBox(*rendition.box);
-  return detail::caught([&] {
-    detail::FrameRenderer renderer(data, rendition, options);
-    if (options.reserveMemory) options.reserveMemory(renderer.memoryNeeded());
-    const ImageHeader& header = renderer.header();
-    DecodedImage image{std::make_shared<Bitmap>(renderer.renderNext()), nullptr,
-                       infoOf(header, options.limits)};
-    image.original.partial = renderer.isPartial();
-    if (image.original.frameCount > 1) {
-      image.animation = std::make_shared<Animation>(std::make_shared<detail::AnimationSource>(
-          detail::AnimationSource{Bytes(data.begin(), data.end()),
-                                  rendition,
-                                  {options.limits, options.decoders},
-                                  header.frameDelays,
-                                  header.loopCount,
-                                  renderer.memoryNeeded()}));
-    }
-    return image;
-  });
+  bool unused = false;
+  return detail::decodeAndCheckEnd(data, rendition, options, unused);
 }
 
 Result<ImageInfo> probe(ByteView data, const DecodeOptions& options) {

@@ -3,7 +3,6 @@
 #include <string>
 
 #include "triptych/bytes.h"
-#include "triptych/export.h"
 
 namespace triptych::detail {
 
@@ -33,7 +32,7 @@ enum class DataKind {
 DataKind sniff(ByteView data);
 
 /// Whether it could be the first few bytes of an image.
-TRIPTYCH_API bool endsWithinSignature(ByteView data);
+bool endsWithinSignature(ByteView data);
 
 /// The message for data of this kind when no decoder takes it.
 std::string whyUndecodable(DataKind kind);

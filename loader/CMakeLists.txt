@@ -2,6 +2,8 @@ triptych_add_library(triptych
   animation/animator.cpp
   animation/playback.cpp
   api/animation_player.cpp
+  api/engine.cpp
+  api/engine_lifetime.cpp
   api/fake_fetcher.cpp
   api/image_cache.cpp
   api/image_loader.cpp
@@ -10,17 +12,25 @@ triptych_add_library(triptych
   api/load_handle.cpp
   api/queue_executor.cpp
   api/request.cpp
-  cache/cache_directory.cpp
-  cache/disk_entry.cpp
-  cache/entry_reader.cpp
-  cache/generations.cpp
-  cache/http_store.cpp
-  cache/image_plan.cpp
-  cache/memories.cpp
-  cache/memory_cache.cpp
-  cache/resized_store.cpp
-  delivery/courier.cpp
+  decode/image_decoder.cpp
+  delivery/callback_dispatcher.cpp
   delivery/load.cpp
+  delivery/load_registry.cpp
+  disk/cache_directory.cpp
+  disk/disk_cache.cpp
+  disk/disk_entry.cpp
+  disk/disk_reader.cpp
+  disk/disk_writer.cpp
+  disk/entry_catalog.cpp
+  disk/entry_remover.cpp
+  disk/entry_stream.cpp
+  disk/originals.cpp
+  disk/pending_writes.cpp
+  disk/removal.cpp
+  disk/resized_images.cpp
+  disk/shared_limit.cpp
+  disk/writable_tier.cpp
+  disk/write_queue.cpp
   http/address_rules.cpp
   http/authenticator.cpp
   http/cache_control.cpp
@@ -34,52 +44,44 @@ triptych_add_library(triptych
   http/header_fields.cpp
   http/http_date.cpp
   http/ip_address.cpp
+  http/redirect_chain.cpp
   http/refusal_history.cpp
   http/response_head.cpp
   http/response_record.cpp
   http/resumption.cpp
   http/retry_policy.cpp
-  http/route.cpp
   http/stored_headers.cpp
   http/throttle.cpp
   http/url.cpp
   http/url_host.cpp
-  net/connections.cpp
-  net/curl_failure.cpp
-  net/curl_transfer.cpp
-  net/curl_transport.cpp
-  net/fetcher_transport.cpp
-  net/transfer_set.cpp
-  pipeline/arrivals.cpp
-  pipeline/commons.cpp
-  pipeline/download.cpp
-  pipeline/engine.cpp
-  pipeline/engine_lifetime.cpp
+  memory/memory_cache.cpp
+  network/curl/connections.cpp
+  network/curl/curl_failure.cpp
+  network/curl/curl_transfer.cpp
+  network/curl/curl_transport.cpp
+  network/curl/transfer_set.cpp
+  network/download.cpp
+  network/download_outcomes.cpp
+  network/downloader.cpp
+  network/fetcher_transport.cpp
+  network/rate_limiter.cpp
+  network/response_reader.cpp
+  pipeline/backpressure.cpp
+  pipeline/caches.cpp
   pipeline/image_job.cpp
-  pipeline/order.cpp
-  pipeline/order_book.cpp
-  pipeline/pacer.cpp
+  pipeline/load_table.cpp
+  pipeline/load_task.cpp
   pipeline/pipeline.cpp
-  pipeline/rate_limits.cpp
-  pipeline/response_reader.cpp
   pipeline/source_job.cpp
-  pipeline/tiers.cpp
-  pipeline/workshop.cpp
+  pipeline/undecoded_bodies.cpp
+  request/image_plan.cpp
+  request/versions.cpp
   runtime/event_loop.cpp
   runtime/exit_hook.cpp
+  runtime/loader_context.cpp
   runtime/memory_budget.cpp
   runtime/thread_pool.cpp
-  runtime/work_queue.cpp
-  storage/disk_writer.cpp
-  storage/entry_catalog.cpp
-  storage/entry_remover.cpp
-  storage/pending_writes.cpp
-  storage/removal.cpp
-  storage/shared_limit.cpp
-  storage/spool.cpp
-  storage/storage.cpp
-  storage/writable_tier.cpp
-  storage/write_queue.cpp)
+  runtime/work_queue.cpp)
 triptych_add_system_sources(triptych_triptych
   WINDOWS system/sockets.cpp system/windows.cpp system/windows_trust.cpp
   POSIX system/sockets.cpp system/openssl_trust.cpp system/posix.cpp

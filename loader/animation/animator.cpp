@@ -24,7 +24,7 @@ void Animator::forget(const Animation* animation) {
   if (found != playbacks_.end() && found->second.expired()) playbacks_.erase(found);
 }
 
-bool Animator::post(const Task& task) {
+bool Animator::post(Task task) {
   const std::lock_guard lock(mutex_);
   if (closed_ || !workers_.post(task)) return false;
   hasPosted_ = true;

@@ -42,7 +42,7 @@ class Animator : public std::enable_shared_from_this<Animator> {
   bool isClosed() const { return closed_; }
   TimePoint now() const { return clock_->now(); }
   MemoryBudget& budget() const { return *budget_; }
-  bool post(const Task& task);
+  bool post(Task task);
   void forget(const Animation* animation);
 
  private:

@@ -32,7 +32,7 @@ Playback::Playback(std::shared_ptr<Animator> animator, const DecodedImage& image
 }
 
 Playback::~Playback() {
-  if (hasMemory_) animator_->budget().giveBack(memoryNeeded_);
+  if (hasMemory_) animator_->budget().unreserve(memoryNeeded_);
   animator_->forget(animation_.get());
 }
 
@@ -87,7 +87,7 @@ std::optional<milliseconds> Playback::untilNextFrame() {
 
 void Playback::askForFrames() {
   if (isWorking_ || !firstMissing()) return;
-  hasMemory_ = hasMemory_ || animator_->budget().setAside(memoryNeeded_);
+  hasMemory_ = hasMemory_ || animator_->budget().reserve(memoryNeeded_);
   if (!hasMemory_) return;
   unlessOutOfMemory([this] {
     isWorking_ = animator_->post(makeTask([weak = weak_from_this()] {
@@ -132,7 +132,7 @@ bool Playback::releaseIfIdle() {
     if (frame != current_) frames_[frame].reset();
   }
   reader_.reset();
-  animator_->budget().giveBack(memoryNeeded_);
+  animator_->budget().unreserve(memoryNeeded_);
   return hasMemory_ = false;
 }
 

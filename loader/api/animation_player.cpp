@@ -1,14 +1,13 @@
 #include "triptych/animation_player.h"
 
 #include "loader/animation/playback.h"
-#include "loader/pipeline/engine.h"
+#include "loader/api/engine.h"
 
 namespace triptych {
 
 AnimationPlayer::AnimationPlayer(ImageLoader& loader, const DecodedImage& image)
     : first_(image.bitmap) {
-  if (image.animation && loader.engine_->ready())
-    playback_ = loader.engine_->animator()->play(image);
+  if (image.animation && loader.engine_->ready()) playback_ = loader.engine_->animator->play(image);
 }
 
 BitmapPtr AnimationPlayer::frame() const {

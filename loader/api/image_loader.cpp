@@ -1,108 +1,47 @@
 #include "triptych/image_loader.h"
 
-#include <condition_variable>
-
-#include "loader/pipeline/engine.h"
+#include "loader/api/engine.h"
 #include "triptych/version.h"
 
 namespace triptych {
 namespace {
 
 using detail::Engine;
-using detail::ImageOutcome;
-using detail::Inquiry;
 using detail::Load;
-using detail::LoadStyle;
-using detail::Observer;
+using detail::LoadResult;
+using detail::Output;
+using detail::Plans;
 using detail::RequestSpec;
-
-using detail::asImage;
-using detail::takeError;
-
-Result<EncodedImage> asEncodedImage(Result<ImageOutcome>&& result) {
-  if (!result) return takeError(result);
-  return EncodedImage{result->bytes,      result->supply.source,       result->supply.stale,
-                      result->isFallback, std::move(result->finalUrl), result->expires()};
-}
 
 template <class Argument>
 void requirePresent(const Argument& argument) {
   if (!argument) throw std::invalid_argument("a load needs a target or a callback");
 }
 
-/// Hands a memory hit to `receive`, if there is one and this is the thread to deliver on.
-template <class Receive>
-bool deliverAtOnce(Engine& engine, Inquiry& inquiry, const Receive& receive) {
-  if (!Load::mayDeliverHere(engine.executorFor(inquiry.request).get())) return false;
-  std::optional<Image> image = engine.takeMemoryHit(inquiry);
-  if (!image) return false;
-  const Load::CallbackScope scope;
-  detail::callGuarded([&] { receive(std::move(*image)); });
-  return true;
-}
-
-Observer observerFor(const std::weak_ptr<Target>& target, const RequestSpec& request) {
-  const auto ifAlive = [target](const auto& call) {
-    return [target, call](auto&&... arguments) {
-      if (const std::shared_ptr<Target> alive = target.lock())
-        call(*alive, std::forward<decltype(arguments)>(arguments)...);
-    };
-  };
-  return {.onStart = ifAlive(
-              [placeholder = request.placeholder](Target& alive) { alive.onStart(placeholder); }),
-          .onProgress =
-              ifAlive([](Target& alive, const Progress& progress) { alive.onProgress(progress); }),
-          .onPreview =
-              ifAlive([](Target& alive, const BitmapPtr& preview) { alive.onPreview(preview); }),
-          .onEnd = ifAlive(
-              [errorImage = request.errorImage](Target& alive, Result<ImageOutcome>&& result) {
-                if (result) return alive.onSuccess(std::move(*result).toImage());
-                alive.onFailure(result.error(), errorImage);
-              })};
-}
-
-/// Where a blocked thread finds its result. Unlike a promise, it allocates nothing later.
-class Rendezvous {
- public:
-  void put(Result<ImageOutcome>&& result) {
-    const std::lock_guard lock(mutex_);
-    result_ = std::move(result);
-    arrived_.notify_one();
-  }
-
-  Result<ImageOutcome> take() {
-    std::unique_lock lock(mutex_);
-    arrived_.wait(lock, [this] { return result_.has_value(); });
-    return std::move(*result_);
-  }
-
- private:
-  std::mutex mutex_;
-  std::condition_variable arrived_;
-  std::optional<Result<ImageOutcome>> result_;
-};
-
-Result<ImageOutcome> waitFor(Engine& engine, Inquiry& inquiry, detail::Product product,
-                             const std::stop_token& stop) {
-  return detail::resultOf([&]() -> Result<ImageOutcome> {
-    if (Result<void> started = engine.ready(); !started) {
-      ++engine.commons().counters->failures;
-      return started.error();
+LoadResult waitFor(Engine& engine, const RequestSpec& request, Plans plans, Output output,
+                   const std::stop_token& stop) {
+  LoadResult result{detail::outOfMemory()};
+  detail::unlessOutOfMemory([&] {
+    if (detail::isPipelineThread() && !engine.isInherited()) {
+      result.error = {ErrorKind::Blocked,
+                      "a blocking get cannot run on a thread of the loader's own pipeline"};
+      return;
     }
-    if (detail::isPipelineThread()) {
-      return Error{ErrorKind::Blocked,
-                   "a blocking get cannot run on a thread of the loader's own pipeline"};
+    // However the load ends, it lets go of its callback, and so of the token.
+    const detail::Completion done;
+    std::optional<LoadResult> ended;
+    auto onEnd = [&ended, token = done.token()](LoadResult&& given) { ended = std::move(given); };
+    if (const auto load =
+            engine.createLoad(request, {.onEnd = std::move(onEnd), .runsAnywhere = true})) {
+      load->output = output;
+      load->demand.rank.urgency = detail::Urgency::Blocking;
+      const std::stop_callback onStop(stop, [&load] { load->requestStop(); });
+      engine.start(load, request, std::move(plans));
+      done.wait(std::nullopt);
     }
-    const auto meeting = std::make_shared<Rendezvous>();
-    const std::shared_ptr<Load> load = engine.createLoad(
-        {.onEnd = [meeting](Result<ImageOutcome>&& result) { meeting->put(std::move(result)); },
-         .onLoaderDestroyed = [meeting] { meeting->put(detail::loaderDestroyed()); },
-         .runsAnywhere = true});
-    if (!load) return detail::loaderDestroyed();
-    engine.submit(load, inquiry, {product, detail::Urgency::Blocking});
-    const std::stop_callback onStop(stop, [&load] { load->abandon(); });
-    return meeting->take();
+    result = ended ? std::move(*ended) : LoadResult{detail::loaderDestroyed()};
   });
+  return result;
 }
 
 }  // namespace
@@ -131,48 +70,47 @@ LoadHandle ImageLoader::load(const Request& request, const std::shared_ptr<Targe
     const std::optional<Size> size = target->size();
     if (size && size->width >= 1 && size->height >= 1) spec.rendition.box = size;
   }
-  Inquiry inquiry{spec};
-  if (deliverAtOnce(*engine_, inquiry, [&](const Image& image) { target->onSuccess(image); }))
+  Plans plans;
+  if (const std::optional<Image> image = engine_->takeMemoryHitForCallback(spec, plans)) {
+    Load::runCallback([&] { target->onSuccess(*image); });
     return {};
-
-  Observer observer = observerFor(target, spec);
-  observer.executor = engine_->executorFor(spec);
-  Result<void> started = engine_->readyForCallbacks();
-  if (engine_->isInherited()) return engine_->refuse(std::move(observer), takeError(started));
-  const BitmapPtr standIn = engine_->findStandIn(inquiry);
-  const std::shared_ptr<Load> load = engine_->createLoad(std::move(observer));
+  }
+  auto onEnd = [weak = std::weak_ptr(target), errorImage = spec.errorImage](LoadResult&& result) {
+    if (const std::shared_ptr<Target> alive = weak.lock())
+      result.error ? alive->onFailure(*result.error, errorImage) : alive->onSuccess(result.image);
+  };
+  const auto load = engine_->createLoad(
+      spec, {.onEnd = std::move(onEnd), .target = target, .placeholder = spec.placeholder});
   if (!load) return {};
   target->exchangeLoad(LoadHandle(load)).cancel();
-  if (!started) {
-    load->failWithoutThreads(takeError(started));
-    return LoadHandle(load);
-  }
-  load->announce(standIn);
-  // `onStart` may have cancelled the load, even by destroying the loader.
-  if (!load->hasEnded()) engine_->submit(load, inquiry, {.hearsUpdates = true});
-  return LoadHandle(load);
+  return engine_->start(load, spec, std::move(plans));
 }
 
 LoadHandle ImageLoader::load(const Request& request, ImageCallback callback) {
   requirePresent(callback);
-  Inquiry inquiry{RequestSpec::of(request)};
-  if (deliverAtOnce(*engine_, inquiry, callback)) return {};
-  auto onEnd = [callback = std::move(callback)](Result<ImageOutcome>&& result) {
-    callback(asImage(std::move(result)));
-  };
-  return engine_->start(
-      {.onEnd = std::move(onEnd), .executor = engine_->executorFor(inquiry.request)}, inquiry);
+  const RequestSpec& spec = RequestSpec::of(request);
+  Plans plans;
+  if (std::optional<Image> image = engine_->takeMemoryHitForCallback(spec, plans)) {
+    Load::runCallback([&] { callback(std::move(*image)); });
+    return {};
+  }
+  const auto load =
+      engine_->createLoad(spec, {[callback = std::move(callback)](LoadResult&& result) {
+                            callback(std::move(result).toImage());
+                          }});
+  return load ? engine_->start(load, spec, std::move(plans)) : LoadHandle();
 }
 
 LoadHandle ImageLoader::loadBytes(const Request& request, BytesCallback callback) {
   requirePresent(callback);
-  Inquiry inquiry{RequestSpec::of(request)};
-  auto onEnd = [callback = std::move(callback)](Result<ImageOutcome>&& result) {
-    callback(asEncodedImage(std::move(result)));
-  };
-  return engine_->start(
-      {.onEnd = std::move(onEnd), .executor = engine_->executorFor(inquiry.request)}, inquiry,
-      {detail::Product::Bytes});
+  const RequestSpec& spec = RequestSpec::of(request);
+  const auto load =
+      engine_->createLoad(spec, {[callback = std::move(callback)](LoadResult&& result) {
+                            callback(std::move(result).toEncodedImage());
+                          }});
+  if (!load) return {};
+  load->output = Output::Bytes;
+  return engine_->start(load, spec, {});
 }
 
 LoadAwaiter ImageLoader::loadAsync(const Request& request, std::stop_token stop) {
@@ -180,30 +118,31 @@ LoadAwaiter ImageLoader::loadAsync(const Request& request, std::stop_token stop)
 }
 
 Result<Image> ImageLoader::get(const Request& request, std::stop_token stop) {
-  Inquiry inquiry{RequestSpec::of(request)};
-  if (std::optional<Image> image = engine_->takeMemoryHit(inquiry)) return std::move(*image);
-  return asImage(waitFor(*engine_, inquiry, detail::Product::Bitmap, stop));
+  const RequestSpec& spec = RequestSpec::of(request);
+  Plans plans;
+  if (std::optional<Image> image = engine_->takeMemoryHit(spec, plans)) return std::move(*image);
+  return waitFor(*engine_, spec, std::move(plans), Output::Bitmap, stop).toImage();
 }
 
 Result<EncodedImage> ImageLoader::getBytes(const Request& request, std::stop_token stop) {
-  Inquiry inquiry{RequestSpec::of(request)};
-  return asEncodedImage(waitFor(*engine_, inquiry, detail::Product::Bytes, stop));
+  return waitFor(*engine_, RequestSpec::of(request), {}, Output::Bytes, stop).toEncodedImage();
 }
 
 LoadHandle ImageLoader::prefetch(const Request& request, PrefetchTo tier,
                                  std::function<void(const Result<void>&)> onDone) {
   const RequestSpec& spec = RequestSpec::of(request);
-  // With no bitmap to keep in either tier, decoding the whole image would be wasted.
-  const bool wantsBitmap =
-      tier == PrefetchTo::Memory || spec.rendition.box || !spec.rendition.transformations.empty();
-  const LoadStyle style{wantsBitmap ? detail::Product::Bitmap : detail::Product::Bytes,
-                        detail::Urgency::Prefetch, tier == PrefetchTo::Memory};
-  Observer observer{.executor = engine_->executorFor(spec), .runsAnywhere = !onDone};
-  observer.onEnd = [onDone = std::move(onDone)](Result<ImageOutcome>&& result) {
-    if (onDone) onDone(result ? Result<void>() : takeError(result));
+  Load::Callbacks callbacks{.onEnd = {}, .runsAnywhere = !onDone};
+  callbacks.onEnd = [onDone = std::move(onDone)](LoadResult&& result) {
+    if (onDone) onDone(result.error ? std::move(*result.error) : Result<void>());
   };
-  Inquiry inquiry{spec};
-  return engine_->start(std::move(observer), inquiry, style);
+  const auto load = engine_->createLoad(spec, std::move(callbacks));
+  if (!load) return {};
+  load->demand.rank.urgency = detail::Urgency::Prefetch;
+  load->keepsInMemory = tier == PrefetchTo::Memory;
+  // With no bitmap to keep in either tier, decoding the whole image would be wasted.
+  if (!load->keepsInMemory && !spec.rendition.box && spec.rendition.transformations.empty())
+    load->output = Output::Bytes;
+  return engine_->start(load, spec, {});
 }
 
 void ImageLoader::pause() { engine_->setPaused(true); }
@@ -212,7 +151,7 @@ std::stop_token ImageLoader::lifetime() const { return engine_->lifetime(); }
 ImageCache& ImageLoader::cache() { return cache_; }
 
 LoaderStats ImageLoader::stats() const {
-  detail::Counters& counters = *engine_->commons().counters;
+  detail::Counters& counters = engine_->context.counters;
   return {.memoryHits = counters.successesFrom(Source::Memory),
           .diskHits = counters.successesFrom(Source::Disk),
           .networkLoads = counters.successesFrom(Source::Network),
@@ -224,7 +163,7 @@ LoaderStats ImageLoader::stats() const {
           .decodes = counters.decodes,
           .bytesDownloaded = counters.bytesDownloaded,
           .bytesReadFromDisk = counters.bytesReadFromDisk,
-          .bytesInMemory = engine_->isInherited() ? 0 : engine_->memories().images.bytes()};
+          .bytesInMemory = engine_->isInherited() ? 0 : engine_->caches.memory.bytes()};
 }
 
 }  // namespace triptych

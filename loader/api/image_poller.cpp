@@ -2,7 +2,7 @@
 
 #include <unordered_map>
 
-#include "loader/cache/image_plan.h"
+#include "loader/request/image_plan.h"
 #include "src/support/text.h"
 
 namespace triptych {

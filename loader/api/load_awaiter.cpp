@@ -1,6 +1,6 @@
 #include "triptych/load_awaiter.h"
 
-#include "loader/pipeline/engine.h"
+#include "loader/api/engine.h"
 
 namespace triptych {
 
@@ -8,7 +8,7 @@ struct LoadAwaiter::Impl {
   detail::Engine& engine;
   Request request;
   std::stop_token stop;
-  detail::Inquiry inquiry{detail::RequestSpec::of(request)};
+  detail::Plans plans{};
   Result<Image> result = detail::loaderDestroyed();
   LoadHandle handle{};
   std::unique_ptr<std::stop_callback<std::function<void()>>> onStop{};
@@ -25,36 +25,32 @@ LoadAwaiter::~LoadAwaiter() {
 
 bool LoadAwaiter::await_ready() {
   detail::Engine& engine = impl_->engine;
-  if (detail::Load::mayDeliverHere(engine.executorFor(impl_->inquiry.request).get())) {
-    if (std::optional<Image> image = engine.takeMemoryHit(impl_->inquiry)) {
-      impl_->result = std::move(*image);
-      return true;
-    }
+  const detail::RequestSpec& spec = detail::RequestSpec::of(impl_->request);
+  if (std::optional<Image> image = engine.takeMemoryHitForCallback(spec, impl_->plans)) {
+    impl_->result = std::move(*image);
+    return true;
   }
-  Result<void> started = engine.readyForCallbacks();
+  const Result<void> started = engine.ready(true);
   if (started) return false;
-  ++engine.commons().counters->failures;
-  impl_->result = detail::takeError(started);
+  ++engine.context.counters.failures;
+  impl_->result = started.error();
   return true;
 }
 
 bool LoadAwaiter::await_suspend(std::coroutine_handle<> coroutine) {
   Impl* impl = impl_.get();
-  const detail::RequestSpec& spec = impl->inquiry.request;
-  const std::shared_ptr<detail::Load> load =
-      impl->engine.createLoad({.onEnd =
-                                   [impl, coroutine](Result<detail::ImageOutcome>&& result) {
-                                     impl->result = detail::asImage(std::move(result));
-                                     coroutine.resume();
-                                   },
-                               .onLoaderDestroyed = [coroutine] { coroutine.resume(); },
-                               .executor = impl->engine.executorFor(spec)});
+  const detail::RequestSpec& spec = detail::RequestSpec::of(impl->request);
+  const auto onEnd = [impl, coroutine](detail::LoadResult&& result) {
+    impl->result = std::move(result).toImage();
+    coroutine.resume();
+  };
+  const auto load = impl->engine.createLoad(spec, {.onEnd = onEnd, .alwaysEnds = true});
   if (!load) return false;
   impl->handle = LoadHandle(load);
   impl->onStop = std::make_unique<std::stop_callback<std::function<void()>>>(
-      impl->stop, [load] { load->abandon(); });
+      impl->stop, [load] { load->requestStop(); });
   // Last: from here on the coroutine may be running on another thread, and have destroyed all this.
-  impl->engine.submit(load, impl->inquiry);
+  impl->engine.start(load, spec, std::move(impl->plans));
   return true;
 }
 

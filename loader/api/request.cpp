@@ -9,7 +9,8 @@
 #include "loader/http/credentials.h"
 #include "loader/http/header_fields.h"
 #include "loader/http/url.h"
-#include "loader/request_spec.h"
+#include "loader/request/request_spec.h"
+#include "src/support/text.h"
 #include "src/support/utf8_path.h"
 
 namespace triptych {

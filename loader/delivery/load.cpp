@@ -1,14 +1,10 @@
 #include "loader/delivery/load.h"
 
-#include "loader/runtime/guarded.h"
-#include "loader/runtime/thread_pool.h"
+#include "loader/delivery/load_registry.h"
+#include "loader/request/cached_image.h"
 
 namespace triptych::detail {
 namespace {
-
-constexpr int kMostNestedCallbacks = 16;
-
-thread_local int nestedCallbacks = 0;
 
 /// The loads whose callbacks are on this thread's stack, innermost first.
 struct RunningCallback {
@@ -19,121 +15,139 @@ thread_local const RunningCallback* runningCallback = nullptr;
 
 }  // namespace
 
-Load::CallbackScope::CallbackScope() { ++nestedCallbacks; }
-Load::CallbackScope::~CallbackScope() { --nestedCallbacks; }
+Result<Image> LoadResult::toImage() && {
+  if (error) return std::move(*error);
+  return std::move(image);
+}
 
-bool Load::mayNest() { return nestedCallbacks < kMostNestedCallbacks; }
+Result<EncodedImage> LoadResult::toEncodedImage() && {
+  if (error) return std::move(*error);
+  return EncodedImage{
+      bytes, image.source, image.stale, image.isFallback, std::move(image.finalUrl), image.expires};
+}
+
+Error loaderDestroyed() noexcept {
+  return errorOf(ErrorKind::Cancelled, "the loader was destroyed");
+}
+
+int& Load::nestedCallbacks() {
+  thread_local int count = 0;
+  return count;
+}
+
+bool Load::mayNest() {
+  constexpr int kMostNestedCallbacks = 16;
+  return nestedCallbacks() < kMostNestedCallbacks;
+}
 
 bool Load::mayDeliverHere(const Executor* executor) {
   return mayNest() && !isPipelineThread() && (executor == nullptr || executor->runsOnThisThread());
 }
 
-Load::Load(std::shared_ptr<LoadRegistry> registry, Observer observer)
-    : registry_(std::move(registry)), observer_(std::make_shared<Observer>(std::move(observer))) {}
-
-std::shared_ptr<Load> Load::create(const std::shared_ptr<LoadRegistry>& registry,
-                                   Observer observer) {
-  auto load = std::make_shared<Load>(registry, std::move(observer));
-  const std::lock_guard lock(registry->mutex);
-  if (registry->closed) return nullptr;
-  load->id_ = ++registry->lastId;
-  load->place_ = registry->loads.insert(registry->loads.end(), load);
-  return load;
-}
+Load::Load(std::shared_ptr<LoadRegistry> registry, Callbacks callbacks,
+           std::shared_ptr<CallbackQueue> callbackQueue)
+    : queue(std::move(callbackQueue)),
+      registry_(std::move(registry)),
+      events_{std::make_shared<Callbacks>(std::move(callbacks))} {}
 
 bool Load::hasEnded() const {
-  const std::lock_guard lock(registry_->mutex);
-  return !observer_ || mail_.result;
+  const std::lock_guard lock(registry_->mutex_);
+  return !events_.callbacks || events_.result;
 }
 
-std::shared_ptr<Outlet> Load::outlet() const {
-  const std::lock_guard lock(registry_->mutex);
-  return observer_ ? observer_->outlet : nullptr;
-}
-
-void Load::announce(BitmapPtr standIn) {
-  Lock lock(registry_->mutex);
-  const std::shared_ptr<const Observer> observer = observer_;
-  if (!observer || !observer->onStart) return;
-  mail_.start = scheduled_ = true;
-  mail_.preview = std::move(standIn);
+void Load::announce(BitmapPtr preview) {
+  Lock lock(registry_->mutex_);
+  const std::shared_ptr<const Callbacks> callbacks = events_.callbacks;
+  if (!callbacks) return;
+  events_.start = scheduled_ = true;
+  events_.preview = std::move(preview);
   lock.unlock();
-  if (mayDeliverHere(observer->executor.get())) return deliverMail();
+  if (mayDeliverHere(callbacks->executor.get())) return deliverAll();
   lock.lock();
   scheduled_ = false;
   schedule(std::move(lock));
 }
 
 void Load::update(const JobUpdate& update) {
-  Lock lock(registry_->mutex);
-  if (!observer_ || mail_.result || !observer_->onProgress) return;
-  if (update.progress) mail_.progress = update.progress;
+  Lock lock(registry_->mutex_);
+  if (!demand.progress || !events_.callbacks || events_.result) return;
+  if (update.progress) events_.progress = update.progress;
   if (update.preview) {
-    mail_.preview = update.preview;
-    mail_.undelivered = observer_->outlet->count(update.preview->byteCount());
+    events_.preview = update.preview;
+    events_.undelivered = queue->undelivered.add(update.preview->byteCount());
   }
   schedule(std::move(lock));
 }
 
-void Load::finish(Result<ImageOutcome> result) {
-  Lock lock(registry_->mutex);
-  if (!observer_ || mail_.result) return;
-  if (result && observer_->outlet) {
-    const std::uint64_t preview = mail_.preview ? mail_.preview->byteCount() : 0;
-    mail_.undelivered = observer_->outlet->count(result->byteCount() + preview);
+void Load::finish(LoadResult result) {
+  Lock lock(registry_->mutex_);
+  if (!events_.callbacks || events_.result) return;
+  if (!result.error && queue) {
+    const std::uint64_t bytes = result.bytes ? result.bytes->size() : bytesHeldBy(result.image);
+    events_.undelivered =
+        queue->undelivered.add(bytes + (events_.preview ? events_.preview->byteCount() : 0));
   }
-  mail_.result = std::move(result);
+  events_.result = std::move(result);
   schedule(std::move(lock));
 }
 
 void Load::failWithoutThreads(Error cause) {
-  Lock lock(registry_->mutex);
-  if (!observer_) return;
-  mail_.result = std::move(cause);
+  Lock lock(registry_->mutex_);
+  if (!events_.callbacks) return;
+  events_.result = {std::move(cause)};
   scheduled_ = true;
-  const std::shared_ptr<Executor> executor = observer_->executor;
+  const std::shared_ptr<Executor> executor = events_.callbacks->executor;
   lock.unlock();
   if (executor && !mayDeliverHere(executor.get())) return postToExecutor(*executor);
-  if (mayNest()) return deliverMail();
+  if (mayNest() || !queue) return deliverAll();
   cancel();  // A callback that answers each failure with another load.
 }
 
-void Load::abandon() {
-  const std::lock_guard lock(registry_->mutex);
-  abandoned_ = true;
-  if (observer_) registry_->router->withdraw(id_);
+void Load::requestStop() {
+  const std::lock_guard lock(registry_->mutex_);
+  stopRequested_ = true;
+  if (events_.callbacks) registry_->tellLoop_(id(), std::nullopt);
 }
 
-bool Load::isAbandoned() const {
-  const std::lock_guard lock(registry_->mutex);
-  return abandoned_;
+bool Load::isStopRequested() const {
+  const std::lock_guard lock(registry_->mutex_);
+  return stopRequested_;
 }
 
 void Load::setPriority(Priority priority) {
-  if (registry_->process.isInherited()) return;
-  const std::lock_guard lock(registry_->mutex);
-  if (observer_) registry_->router->setUrgency(id_, urgencyOf(priority));
+  if (registry_->process_.isInherited()) return;
+  const std::lock_guard lock(registry_->mutex_);
+  if (events_.callbacks) registry_->tellLoop_(id(), urgencyOf(priority));
 }
 
 void Load::schedule(Lock lock) {
-  if (!observer_ || std::exchange(scheduled_, true)) return;
-  if (observer_->runsAnywhere) {
+  if (!events_.callbacks || std::exchange(scheduled_, true)) return;
+  if (!queue) {
     lock.unlock();
-    return deliverMail();
+    return deliverAll();
   }
-  const std::shared_ptr<Executor> executor = observer_->executor;
-  if (executor && !isPipelineThread()) {
+  if (const std::shared_ptr<Executor> executor = events_.callbacks->executor;
+      executor && !isPipelineThread()) {
     lock.unlock();
     return postToExecutor(*executor);
   }
-  registry_->router->send(shared_from_this(), observer_->outlet);
+  // Without memory for a task, other events wait for the result's.
+  scheduled_ = unlessOutOfMemory([&] {
+    registry_->dispatcher_.send(events_.result ? std::move(resultDelivery_) : makeDeliveryTask(),
+                                queue);
+  });
 }
 
-void Load::run() {
-  Lock lock(registry_->mutex);
-  const std::shared_ptr<Executor> executor = observer_ ? observer_->executor : nullptr;
-  lock.unlock();
-  executor ? postToExecutor(*executor) : deliverMail();
+Task Load::makeDeliveryTask() {
+  return makeTask([weak = weak_from_this()] {
+    const std::shared_ptr<Load> self = weak.lock();
+    if (!self) return;
+    Lock lock(self->registry_->mutex_);
+    const std::shared_ptr<Executor> executor =
+        self->events_.callbacks ? self->events_.callbacks->executor : nullptr;
+    lock.unlock();
+    executor ? self->postToExecutor(*executor) : self->deliverAll();
+  });
 }
 
 void Load::postToExecutor(Executor& executor) {
@@ -141,7 +155,7 @@ void Load::postToExecutor(Executor& executor) {
   bool posted = false;
   const auto post = [&] {
     executor.post([weak = weak_from_this()] {
-      if (const std::shared_ptr<Load> self = weak.lock()) self->deliverMail();
+      if (const std::shared_ptr<Load> self = weak.lock()) self->deliverAll();
     });
     posted = true;
   };
@@ -153,31 +167,30 @@ void Load::postToExecutor(Executor& executor) {
   if (!posted) cancel();
 }
 
-void Load::deliverMail() {
-  if (registry_->process.isInherited()) return;
+void Load::deliverAll() {
+  if (registry_->process_.isInherited()) return;
   const std::shared_ptr<Load> self = shared_from_this();
-  Lock lock(registry_->mutex);
-  while (observer_ && deliverOne(lock)) {
+  Lock lock(registry_->mutex_);
+  while (events_.callbacks && deliverOne(lock)) {
   }
   scheduled_ = false;
 }
 
 bool Load::deliverOne(Lock& lock) {
-  Remains now{observer_, {}};
-  if (mail_.start) {
-    std::swap(now.mail.start, mail_.start);
-  } else if (mail_.progress) {
-    now.mail.progress.swap(mail_.progress);
-  } else if (mail_.preview) {
-    now.mail.preview.swap(mail_.preview);
-    if (!mail_.result) now.mail.undelivered = std::move(mail_.undelivered);
-  } else if (const auto& result = mail_.result) {
-    Counters& counters = *registry_->counters;
-    const bool cancelled = !*result && result->error().kind == ErrorKind::Cancelled;
-    ++(*result     ? counters.successesFrom((*result)->supply.source)
-       : cancelled ? counters.cancellations
-                   : counters.failures);
-    now = end();
+  Events next{events_.callbacks};
+  if (events_.start) {
+    std::swap(next.start, events_.start);
+  } else if (events_.progress) {
+    next.progress.swap(events_.progress);
+  } else if (events_.preview) {
+    next.preview.swap(events_.preview);
+    if (!events_.result) next.undelivered = std::move(events_.undelivered);
+  } else if (const std::optional<LoadResult>& result = events_.result) {
+    Counters& counters = registry_->counters_;
+    ++(!result->error                                ? counters.successesFrom(result->image.source)
+       : result->error->kind == ErrorKind::Cancelled ? counters.cancellations
+                                                     : counters.failures);
+    next = end();
   } else {
     return false;
   }
@@ -186,28 +199,25 @@ bool Load::deliverOne(Lock& lock) {
   lock.unlock();
   const RunningCallback frame{this, runningCallback};
   runningCallback = &frame;
-  callGuarded([&] {
-    const CallbackScope scope;
-    auto [observer, mail] = std::move(now);
-    if (mail.start) observer->onStart();
-    if (mail.progress) observer->onProgress(*mail.progress);
-    if (mail.preview) observer->onPreview(mail.preview);
-    if (mail.result) observer->onEnd(std::move(*mail.result));
+  runCallback([&] {
+    auto [callbacks, start, progress, preview, undelivered, result] = std::move(next);
+    if (result) return callbacks->onEnd(std::move(*result));
+    const std::shared_ptr<Target> target = callbacks->target.lock();
+    if (target && start) target->onStart(callbacks->placeholder);
+    if (target && progress) target->onProgress(*progress);
+    if (target && preview) target->onPreview(preview);
   });
   runningCallback = frame.outer;
   lock.lock();
   inCallback_ = callbackIsWaiting_ = false;
   leaveRegistryIfIdle();
-  registry_->callbackChanged.notify_all();
+  registry_->callbackChanged_.notify_all();
   return true;
 }
 
-Load::Remains Load::end() { return {std::exchange(observer_, nullptr), std::exchange(mail_, {})}; }
-
 void Load::leaveRegistryIfIdle() {
-  if (observer_ || inCallback_ || !place_) return;
-  registry_->loads.erase(*place_);
-  place_.reset();
+  if (events_.callbacks || inCallback_ || !place_) return;
+  registry_->loads_.erase(*std::exchange(place_, std::nullopt));
 }
 
 // A caller that is itself in a callback waits only until the other has surely started. Otherwise
@@ -216,65 +226,27 @@ void Load::waitForCallback(Lock& lock) {
   if (!inCallback_) return;
   lock.unlock();
   for (const RunningCallback* frame = runningCallback; frame != nullptr; frame = frame->outer) {
-    const std::lock_guard ownLock(frame->load->registry_->mutex);
+    const std::lock_guard ownLock(frame->load->registry_->mutex_);
     frame->load->callbackIsWaiting_ = true;
-    frame->load->registry_->callbackChanged.notify_all();
+    frame->load->registry_->callbackChanged_.notify_all();
   }
   lock.lock();
-  registry_->callbackChanged.wait(
+  registry_->callbackChanged_.wait(
       lock, [this] { return !inCallback_ || (runningCallback != nullptr && callbackIsWaiting_); });
 }
 
 bool Load::cancel() {
-  if (registry_->process.isInherited()) return false;
-  Remains remains;
-  Lock lock(registry_->mutex);
-  if (observer_) {
-    remains = end();
-    ++registry_->counters->cancellations;
-    registry_->router->withdraw(id_);
+  if (registry_->process_.isInherited()) return false;
+  Events unsent;
+  Lock lock(registry_->mutex_);
+  if (events_.callbacks) {
+    unsent = end();
+    ++registry_->counters_.cancellations;
+    registry_->tellLoop_(id(), std::nullopt);
     leaveRegistryIfIdle();
   }
   waitForCallback(lock);
-  return remains.observer != nullptr;
-}
-
-// One at a time, since a destructor must get by with no memory.
-void LoadRegistry::endAll() {
-  std::unique_lock lock(mutex);
-  const auto isOpen = [last = lastId](const auto& load) {
-    return load->observer_ && load->id_ <= last;
-  };
-  for (auto next = std::ranges::find_if(loads, isOpen); next != loads.end();
-       next = std::ranges::find_if(loads, isOpen)) {
-    {
-      const std::shared_ptr<Load> load = (*next)->shared_from_this();
-      const Load::Remains remains = load->end();
-      load->leaveRegistryIfIdle();
-      lock.unlock();
-      if (remains.observer->onLoaderDestroyed) callGuarded(remains.observer->onLoaderDestroyed);
-    }
-    lock.lock();
-  }
-}
-
-void LoadRegistry::close() {
-  std::unique_lock lock(mutex);
-  closed = true;
-  lock.unlock();
-  // Before waiting, since a running callback may itself be blocked in `get`.
-  endAll();
-  lock.lock();
-  router = nullptr;
-  // Only those whose callbacks are running are left.
-  for (LoadId waitedFor = 0;;) {
-    const auto next =
-        std::ranges::find_if(loads, [&](const auto& load) { return load->id_ > waitedFor; });
-    if (next == loads.end()) return;
-    const std::shared_ptr<Load> load = (*next)->shared_from_this();
-    waitedFor = load->id_;
-    load->waitForCallback(lock);
-  }
+  return unsent.callbacks != nullptr;
 }
 
 }  // namespace triptych::detail

@@ -12,12 +12,12 @@ namespace triptych::detail {
 Result<void> Authenticator::setToken(std::string value) {
   refusedToken_.clear();
   currentToken_ = std::move(value);
-  return checkHeaders({{token_->headerName, currentToken_}});
+  return checkHeaders({{tokenHeader_, currentToken_}});
 }
 
 Headers Authenticator::headersFor(const Url& url) {
   Headers headers;
-  if (token_) headers.push_back({token_->headerName, currentToken_});
+  if (usesToken()) headers.push_back({tokenHeader_, currentToken_});
   if (!challenge_) return headers;
   std::random_device random;
   const std::string clientNonce = md5(concat(random(), ' ', random(), ' ', random()));
@@ -33,7 +33,7 @@ bool Authenticator::canAnswer(const Headers& response) {
     challenge_ = std::move(offered);
     return true;
   }
-  if (!token_ || std::exchange(hasRefreshed_, true)) return false;
+  if (!usesToken() || std::exchange(hasRefreshed_, true)) return false;
   refusedToken_ = currentToken_;
   return true;
 }

@@ -2,19 +2,18 @@
 
 #include "loader/http/digest_challenge.h"
 #include "loader/http/url.h"
-#include "loader/request_spec.h"
 
 namespace triptych::detail {
 
 /// One download's answers to its origin's demands for a token or a password.
 class Authenticator {
  public:
-  /// `token` may be null, and `userInfo` empty.
-  Authenticator(std::shared_ptr<const TokenSpec> token, std::string userInfo)
-      : token_(std::move(token)), userInfo_(std::move(userInfo)) {}
+  /// `tokenHeader` is empty if there is no token, and `userInfo` if there is no password.
+  Authenticator(std::string tokenHeader, std::string userInfo)
+      : tokenHeader_(std::move(tokenHeader)), userInfo_(std::move(userInfo)) {}
 
   /// Whether the program is to be asked for a token before each request.
-  bool usesToken() const { return token_ != nullptr; }
+  bool usesToken() const { return !tokenHeader_.empty(); }
   /// Empty unless the last answer was a 401.
   const std::string& refusedToken() const { return refusedToken_; }
   Result<void> setToken(std::string value);
@@ -25,7 +24,7 @@ class Authenticator {
   bool canAnswer(const Headers& response);
 
  private:
-  const std::shared_ptr<const TokenSpec> token_;
+  const std::string tokenHeader_;
   const std::string userInfo_;
   std::string currentToken_, refusedToken_;
   bool hasRefreshed_ = false;

@@ -14,7 +14,7 @@ Error bodyTooLarge(std::uint64_t maxBytes);
 bool isCameraStream(const Headers& responseHeaders);
 
 /// Undoes content codings as a body comes, a piece at a time, so that its caller can stop for want
-/// of room. Of a camera's stream it gives the first frame.
+/// of memory. Of a camera's stream it gives the first frame.
 ///
 /// libcurl can undo codings too, but takes half a stream for a whole one, and fails on the nonsense
 /// encodings, such as "UTF-8", that browsers ignore.

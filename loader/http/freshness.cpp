@@ -83,27 +83,30 @@ Freshness freshnessOf(const ResponseRecord& record, milliseconds defaultLifetime
           stated ? milliseconds(0) : std::max(milliseconds(0), leastInMemory - freshUntil)};
 }
 
-Verdict judge(const Freshness& freshness, CachePolicy policy, TimePoint now,
-              const CallerRules& rules) {
+CacheDecision decide(const Freshness& freshness, CachePolicy policy, TimePoint now,
+                     const CallerRules& rules) {
   const bool fresh = now >= freshness.freshFrom && now < freshness.freshUntil && !freshness.noStore;
   const bool takesAny =
       policy == CachePolicy::CacheOnly || policy == CachePolicy::IgnoreServerRules;
-  if (!takesAny && isRuledOut(freshness, now, rules)) return Verdict::AskServer;
+  if (!takesAny && isRuledOut(freshness, now, rules)) return CacheDecision::AskServer;
   switch (policy) {
-    case CachePolicy::Reload: return Verdict::AskServer;
+    case CachePolicy::Reload: return CacheDecision::AskServer;
     case CachePolicy::Revalidate:
-      return fresh && freshness.immutable ? Verdict::Use : Verdict::AskServer;
+      return fresh && freshness.immutable ? CacheDecision::Use : CacheDecision::AskServer;
     case CachePolicy::CacheOnly:
-    case CachePolicy::IgnoreServerRules: return fresh ? Verdict::Use : Verdict::UseStale;
-    case CachePolicy::StaleThenRefresh: return fresh ? Verdict::Use : Verdict::AskServer;
+    case CachePolicy::IgnoreServerRules:
+      return fresh ? CacheDecision::Use : CacheDecision::UseStale;
+    case CachePolicy::StaleThenRefresh:
+      return fresh ? CacheDecision::Use : CacheDecision::AskServer;
     case CachePolicy::Default: break;
   }
-  if (fresh) return Verdict::Use;
+  if (fresh) return CacheDecision::Use;
   if (freshness.neverStale || freshness.noStore || now < freshness.freshUntil)
-    return Verdict::AskServer;
+    return CacheDecision::AskServer;
   if (now < freshness.freshUntil + freshness.staleWhileRevalidate)
-    return Verdict::UseStaleAndRefresh;
-  return now - freshness.freshUntil <= rules.maxStale ? Verdict::UseStale : Verdict::AskServer;
+    return CacheDecision::UseStaleAndRefresh;
+  return now - freshness.freshUntil <= rules.maxStale ? CacheDecision::UseStale
+                                                      : CacheDecision::AskServer;
 }
 
 bool mayServeDespite(const Error& failure, const Freshness& freshness, TimePoint now,

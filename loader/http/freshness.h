@@ -39,11 +39,11 @@ inline Freshness inMemory(Freshness freshness) {
 /// The lifetime that these headers state, if any: 0 under `no-cache` and `no-store`.
 std::optional<std::chrono::seconds> statedLifetime(const Headers& headers, TimePoint received);
 
-enum class Verdict { Use, UseStale, UseStaleAndRefresh, AskServer };
+enum class CacheDecision { Use, UseStale, UseStaleAndRefresh, AskServer };
 
 /// What a request may do with a cached copy. Under `StaleThenRefresh` this judges the refresh.
-Verdict judge(const Freshness& freshness, CachePolicy policy, TimePoint now,
-              const CallerRules& rules = {});
+CacheDecision decide(const Freshness& freshness, CachePolicy policy, TimePoint now,
+                     const CallerRules& rules = {});
 
 /// Whether a cached copy may stand in after asking the server has failed like this.
 bool mayServeDespite(const Error& failure, const Freshness& freshness, TimePoint now,

@@ -17,6 +17,8 @@ constexpr bool isRedirect(int status) {
   return (status >= 301 && status <= 303) || status == 307 || status == 308;
 }
 
+constexpr bool isGone(int status) { return status == 404 || status == 410; }
+
 /// Whether nothing but the closing of the connection marks the end of its body.
 bool endsByClosing(const ResponseHead& head);
 

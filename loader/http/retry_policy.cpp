@@ -12,7 +12,7 @@ using std::chrono::milliseconds;
 
 namespace {
 
-bool mayPass(int status) {
+bool isTransient(int status) {
   // 520 to 524 are how Cloudflare says that the origin behind it did not answer.
   return status == 408 || status == 429 || status == 500 || (status >= 502 && status <= 504) ||
          (status >= 520 && status <= 524);
@@ -30,7 +30,8 @@ std::optional<milliseconds> retryAfter(const Headers& headers, TimePoint now) {
 }
 
 bool isRefusal(const ResponseHead& head) {
-  return head.status == 429 || (mayPass(head.status) && findHeader(head.headers, "Retry-After"));
+  return head.status == 429 ||
+         (isTransient(head.status) && findHeader(head.headers, "Retry-After"));
 }
 
 milliseconds backoff(int retriesSoFar, double jitter, const HttpOptions& options) {
@@ -41,7 +42,7 @@ milliseconds backoff(int retriesSoFar, double jitter, const HttpOptions& options
 std::optional<milliseconds> retryDelay(const Error& failure, int retriesSoFar, double jitter,
                                        const HttpOptions& options) {
   const bool passing = failure.kind == ErrorKind::Network || failure.kind == ErrorKind::Timeout ||
-                       mayPass(failure.httpStatus);
+                       isTransient(failure.httpStatus);
   if (!passing || retriesSoFar >= options.maxRetries) return std::nullopt;
   return backoff(retriesSoFar, jitter, options);
 }

@@ -5,75 +5,60 @@ namespace {
 
 constexpr int kLookupThreads = 2;
 constexpr int kLookupSlots = 8;
-constexpr int kTokenThreads = 8;
 constexpr std::chrono::seconds kScratchLifetime(1);
 
-int decodeThreadsOf(const Commons& commons) { return commons.options.decodeThreads.value_or(1); }
+WorkerStage<ImageDecoder> decodeStage(const char* name, ImageDecoder& decoder,
+                                      const LoaderContext& context) {
+  const int threads = context.options.decodeThreads.value_or(1);
+  return {decoder, *context.loop, name, threads, threads};
+}
 
 }  // namespace
 
-Pipeline::Pipeline(const Parts& parts, DiskReaders& forLookups, Workshop& forDecodes)
-    : commons(parts.commons),
-      memories(parts.memories),
-      storage(parts.storage),
-      tiers(parts.tiers),
-      bodyRoom(parts.bodyRoom),
-      transports(parts.transports),
-      courier(parts.courier),
-      loop(commons.loop),
-      downloads(commons.options.http.maxDownloads, commons.options.http.maxConnectionsPerHost,
-                WorkQueue::Sharing::LeavingRoom),
-      tokens(commons, *commons.loop, "triptych-token", kTokenThreads, kTokenThreads),
-      lookups(forLookups, *commons.loop, "triptych-disk", kLookupThreads, kLookupSlots),
-      decodes(forDecodes, *commons.loop, "triptych-decode", decodeThreadsOf(commons),
-              decodeThreadsOf(commons)),
-      quickDecodes(forDecodes, *commons.loop, "triptych-quick", decodeThreadsOf(commons),
-                   decodeThreadsOf(commons)),
-      scratch_(forDecodes.scratch()) {}
-
-void Pipeline::releaseScratchOnceIdle() {
-  if (scratchRelease_ || scratch_.spareBytes() == 0) return;
-  scratchRelease_.emplace(loop, kScratchLifetime,
-                          [this, before = commons.counters->decodes.load()] {
-                            if (commons.counters->decodes == before) scratch_.releaseSpare();
-                            scratchRelease_.reset();
-                          });
-}
-
-void Pipeline::retryThoseWithoutRoom() {
-  transports.wake();
-  for (auto next = roomWaiters.begin(); next != roomWaiters.end();) {
-    const std::function<void()> retry = *next++;
-    retry();
-  }
-}
+Pipeline::Pipeline(const LoaderContext& loaderContext, const Planner& requestPlanner,
+                   Caches& allCaches, DiskReader& reader, ImageDecoder& decoder,
+                   CallbackDispatcher& dispatcher)
+    : context(loaderContext),
+      planner(requestPlanner),
+      caches(allCaches),
+      callbacks(dispatcher),
+      lookups(reader, *context.loop, "triptych-disk", kLookupThreads, kLookupSlots),
+      decodes(decodeStage("triptych-decode", decoder, context)),
+      quickDecodes(decodeStage("triptych-quick", decoder, context)),
+      scratch_(decoder.scratch()) {}
 
 void Pipeline::dispatch() {
-  if (bodyRoom.takeRetryRequest()) retryThoseWithoutRoom();
   releaseScratchOnceIdle();
   const Urgency minimum = paused ? Urgency::Blocking : Urgency::Prefetch;
   lookups.dispatch(minimum);
   writerWatch_.reset();
-  if (storage.isBehind()) {
-    const auto left = storage.soonestStall() - SteadyClock::now();
+  if (caches.disk.isBehind()) {
+    const auto left = caches.disk.soonestStall() - SteadyClock::now();
     writerWatch_.emplace(loop, std::chrono::ceil<std::chrono::milliseconds>(left), [] {});
-    return tokens.dispatch(Urgency::Held);
+    return downloader.dispatch(std::nullopt);
   }
   // A blocked thread may be the very one that would empty the backlog.
-  downloads.dispatch(arrivals.isFull() ? Urgency::Blocking : minimum);
-  tokens.dispatch(Urgency::Held);  // Each has a download's slot already.
+  downloader.dispatch(undecoded.isFull() ? Urgency::Blocking : minimum);
   quickDecodes.dispatch(minimum);
   decodes.dispatch(minimum);
 }
 
+void Pipeline::releaseScratchOnceIdle() {
+  if (scratchRelease_ || scratch_.spareBytes() == 0) return;
+  scratchRelease_.emplace(loop, kScratchLifetime, [this, before = context.counters.decodes.load()] {
+    if (context.counters.decodes == before) scratch_.releaseSpare();
+    scratchRelease_.reset();
+  });
+}
+
 void Pipeline::store(const PlanPtr& plan, PendingEntry entry, Sequence foundAt) {
-  Storage::OnStored report;
-  if (commons.options.eventListener) {
-    report = [&listeners = courier, plan](StageTimes times) {
-      listeners.report(plan->source, Stage::Store, times);
+  DiskCache::OnStored report;
+  if (context.options.eventListener) {
+    report = [&listeners = callbacks, plan](StageTimes times) {
+      listeners.report(plan->source.name, Stage::Store, times);
     };
   }
-  tiers.keepOnDisk(plan->source, std::move(entry), foundAt, std::move(report));
+  caches.keepOnDisk(plan->source, std::move(entry), foundAt, std::move(report));
 }
 
 }  // namespace triptych::detail

@@ -1,84 +1,49 @@
 #pragma once
 
-#include <list>
-#include <random>
-
-#include "loader/delivery/courier.h"
-#include "loader/net/transports.h"
-#include "loader/pipeline/arrivals.h"
-#include "loader/pipeline/rate_limits.h"
-#include "loader/pipeline/tiers.h"
-#include "loader/runtime/event_loop.h"
+#include "loader/decode/image_decoder.h"
+#include "loader/delivery/callback_dispatcher.h"
+#include "loader/network/downloader.h"
+#include "loader/pipeline/caches.h"
+#include "loader/pipeline/results.h"
 #include "loader/runtime/job.h"
 
 namespace triptych::detail {
 
-/// What a source job hands to its subscribers.
-struct SourceOutcome {
-  Supply supply;
-  /// Nothing if the server confirmed a version of which only a bitmap is left.
-  std::optional<Original> original;
-  Arrivals::ClaimPtr download{};  ///< If it has just arrived.
-};
-
-/// What the loop's jobs are handed: the queues, and the parts of the loader that never wait. It has
-/// no way to the disk but through a stage, and no other thread is given it.
+/// What the loop's tasks and jobs work with: the queues, and the parts of the loader that never
+/// wait. It has no way to read the disk or to decode but through a stage. Only for the loop.
 struct Pipeline {
-  struct Parts {
-    const Commons& commons;
-    Memories& memories;
-    Storage& storage;
-    Tiers& tiers;
-    BodyRoom& bodyRoom;
-    Transports& transports;
-    Courier& courier;
-  };
-  Pipeline(const Parts& parts, DiskReaders& forLookups, Workshop& forDecodes);
+  Pipeline(const LoaderContext& loaderContext, const Planner& requestPlanner, Caches& allCaches,
+           DiskReader& reader, ImageDecoder& decoder, CallbackDispatcher& dispatcher);
 
   /// Starts whatever the limits, the backlogs and `paused` allow.
   void dispatch();
-  /// Whether bodies that wait for a decoder are holding up downloads.
-  bool isCrowded() const { return arrivals.isFull() || bodyRoom.isOverdrawn(); }
-  /// From 0 to 1.
-  double jitter() { return std::uniform_real_distribution<>()(random_); }
   /// Queues the write, and tells the listener when it is done.
   void store(const PlanPtr& plan, PendingEntry entry, Sequence foundAt);
 
   std::array<ThreadPool*, 4> workerThreads() {
-    return {&lookups.threads(), &quickDecodes.threads(), &decodes.threads(), &tokens.threads()};
+    return {&lookups.threads(), &quickDecodes.threads(), &decodes.threads(),
+            &downloader.tokenThreads()};
   }
 
-  const Commons& commons;
-  Memories& memories;
-  Storage& storage;
-  Tiers& tiers;
-  BodyRoom& bodyRoom;
-  Transports& transports;
-  Courier& courier;
+  const LoaderContext& context;
+  const Planner& planner;
+  Caches& caches;
+  CallbackDispatcher& callbacks;
 
-  EventLoop loop;
+  EventLoop loop{context.loop};
   bool paused = false;
-  WorkQueue downloads;
-  RateLimits rateLimits{commons.options, loop, downloads};
-  /// The least seniority that a download has had: the back of the queue.
-  std::uint64_t newestDownload = 0;
-  /// Of downloads that are to ask again once there is room. Each may take itself out when it is
-  /// called.
-  std::list<std::function<void()>> roomWaiters;
-  WorkerStage<const Commons> tokens;
-  WorkerStage<DiskReaders> lookups;
-  WorkerStage<Workshop> decodes;
+  Downloader downloader{context, loop, caches.disk, caches.resumable};
+  WorkerStage<DiskReader> lookups;
+  WorkerStage<ImageDecoder> decodes;
   /// For small bodies that are already on disk, so that slow decodes do not hold them up.
-  WorkerStage<Workshop> quickDecodes;
-  Arrivals arrivals{*this};
-  JobTable<ImageOutcome> imageJobs;
-  JobTable<SourceOutcome> sourceJobs;
+  WorkerStage<ImageDecoder> quickDecodes;
+  UndecodedBodies undecoded{*this};
+  JobTable<ImageResult> imageJobs;
+  JobTable<SourceResult> sourceJobs;
 
  private:
   void releaseScratchOnceIdle();
-  void retryThoseWithoutRoom();
 
-  std::minstd_rand random_{std::random_device()()};
   std::optional<EventLoop::Timer> writerWatch_;
   ScratchPool& scratch_;
   std::optional<EventLoop::Timer> scratchRelease_;

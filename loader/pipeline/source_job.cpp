@@ -1,33 +1,33 @@
 #include "loader/pipeline/source_job.h"
 
+#include "loader/decode/local_source.h"
 #include "loader/http/stored_headers.h"
-#include "loader/pipeline/download.h"
-#include "loader/pipeline/local_source.h"
+#include "loader/network/download.h"
 
 namespace triptych::detail {
 namespace {
 
-class SourceJob : public Job<SourceOutcome> {
+class SourceJob : public Job<SourceResult> {
  public:
   SourceJob(Pipeline& pipeline, SourceQuery query)
       : pipeline_(pipeline), query_(std::move(query)) {}
 
  private:
   const SourceSpec& source() const { return query_.plan->source; }
-  const Commons& commons() const { return pipeline_.commons; }
+  const LoaderContext& context() const { return pipeline_.context; }
 
   void start() override {
     if (source().kind == SourceKind::File) return examineFile();
     if (source().kind != SourceKind::Url) return finishWithConstant();
     if (query_.mustDownload) return askServer();
-    if (auto arrived = pipeline_.arrivals.find(source(), query_.policy))
-      return finishWithDownload(std::move(arrived));
-    if (commons().options.diskCacheBytes == 0) return askServer();
+    if (UndecodedBodyPtr body = pipeline_.undecoded.find(source(), query_.policy))
+      return finishWithDownload(std::move(body));
+    if (!context().hasDisk()) return askServer();
     lookUp();
   }
 
   void onDemandChanged() override {
-    work_.setUrgency(demand().standing.urgency);
+    work_.setUrgency(demand().rank.urgency);
     if (download_) download_->setDemand(demand());
   }
 
@@ -42,41 +42,41 @@ class SourceJob : public Job<SourceOutcome> {
   void examineFile() {
     using Examined = std::pair<Sequence, std::optional<FileStatus>>;
     work_ = pipeline_.lookups.run(
-        demand().standing,
-        [plan = query_.plan](DiskReaders& disk, const std::stop_token&) -> Result<Examined> {
-          return Examined{nextSequence(), disk.files.status(plan->source.path)};
+        demand().rank,
+        [plan = query_.plan](DiskReader& disk, const std::stop_token&) -> Result<Examined> {
+          return Examined{nextSequence(), disk.files().status(plan->source.path)};
         },
         [this](const Result<Examined>& examined, StageTimes times) {
-          pipeline_.courier.report(source(), Stage::SourceLookup, times);
+          pipeline_.callbacks.report(source().name, Stage::SourceLookup, times);
           examined ? onFileExamined(examined->second, examined->first) : finish(examined.error());
         });
   }
 
   void onFileExamined(const std::optional<FileStatus>& file, Sequence askedAt) {
-    pipeline_.tiers.noteAnswer(source(), file ? std::optional(versionOf(*file)) : std::nullopt,
-                               askedAt, Tiers::Answer::Confirmation);
+    pipeline_.caches.noteAnswer(source(), file ? std::optional(versionOf(*file)) : std::nullopt,
+                                askedAt, Caches::Answer::Confirmation);
     if (!file) return finish(noSuchFile());
-    finish(SourceOutcome{{fileProvenance(source(), *file), askedAt, Source::Local},
-                         LocalOriginal{file}});
+    finish(SourceResult{{fileMetadata(source(), *file, context().options), askedAt, Source::Local},
+                        {.file = file}});
   }
 
   void finishWithConstant() {
-    const Supply supply{constantProvenance(source()), nextSequence(), Source::Local};
+    const CacheStatus status{constantMetadata(source()), nextSequence(), Source::Local};
     if (asksAfresh(query_.policy) && !source().ownSubject.empty())
-      pipeline_.tiers.noteAnswer(source(), supply.provenance->record.version, supply.foundAt,
-                                 Tiers::Answer::Body);
-    finish(SourceOutcome{supply, LocalOriginal{}});
+      pipeline_.caches.noteAnswer(source(), status.metadata->record.version, status.foundAt,
+                                  Caches::Answer::Body);
+    finish(SourceResult{status});
   }
 
   void lookUp() {
-    using Found = std::pair<Sequence, std::optional<StoredResponse>>;
+    using Found = std::pair<Sequence, std::optional<StoredEntry>>;
     work_ = pipeline_.lookups.run(
-        demand().standing,
-        [plan = query_.plan](DiskReaders& disk, const std::stop_token&) -> Result<Found> {
-          return Found{nextSequence(), disk.originals.find(plan->source)};
+        demand().rank,
+        [plan = query_.plan](DiskReader& disk, const std::stop_token&) -> Result<Found> {
+          return Found{nextSequence(), disk.findOriginal(plan->source)};
         },
         [this](Result<Found> found, StageTimes times) {
-          pipeline_.courier.report(source(), Stage::SourceLookup, times);
+          pipeline_.callbacks.report(source().name, Stage::SourceLookup, times);
           if (found) std::tie(storedAt_, stored_) = std::move(*found);
           onLookedUp();
         });
@@ -84,15 +84,16 @@ class SourceJob : public Job<SourceOutcome> {
 
   void onLookedUp() {
     if (!stored_) return askServer();
-    if (!pipeline_.tiers.noteStored(source(), stored_->record.version, storedAt_)) {
+    if (!pipeline_.caches.noteStored(source(), stored_->record.version, storedAt_)) {
       stored_.reset();
       return lookUp();
     }
-    known_ = commons().provenanceOf(stored_->record);
-    const Verdict verdict =
-        judge(known_->freshness, query_.policy, commons().now(), source().rules);
-    if (verdict == Verdict::AskServer) return askServer();
-    finishWithStored(supplyFromCache(known_, storedAt_, Source::Disk, verdict));
+    cached_ = makeMetadata(stored_->record, context().options);
+    const CacheDecision decision =
+        decide(cached_->freshness, query_.policy, context().now(), source().rules);
+    if (decision == CacheDecision::AskServer) return askServer();
+    finish(
+        SourceResult{{cached_, storedAt_, Source::Disk, decision}, {.stored = std::move(stored_)}});
   }
 
   void askServer() {
@@ -100,75 +101,80 @@ class SourceJob : public Job<SourceOutcome> {
     if (query_.policy == CachePolicy::CacheOnly || source().rules.onlyIfCached)
       return finish(Error{ErrorKind::NotCached, "the image is not in the cache"});
     const bool insists = asksAfresh(query_.policy) || source().rules.noCache;
-    const std::optional<KnownFailure> failure =
-        insists ? std::nullopt : pipeline_.memories.failures.get(source().key);
-    if (failure && commons().now() < failure->until) return onDownloadFailed(failure->error);
+    if (const auto failure = insists ? std::nullopt : pipeline_.caches.findFailure(source()))
+      return onDownloadFailed(*failure);
 
-    if (!known_) known_ = query_.held;
+    if (!cached_) cached_ = query_.ofBitmap;
     // What others have cached is neither used nor replaced.
     if (source().rules.noStore) {
-      known_.reset();
+      cached_.reset();
       stored_.reset();
     }
     const bool conditional = query_.policy != CachePolicy::Reload && !query_.mustDownload &&
-                             known_ && !known_->freshness.noStore;
+                             cached_ && !cached_->freshness.noStore;
+    const auto addBody = [&bodies = pipeline_.undecoded, plan = query_.plan, policy = query_.policy,
+                          wasCached = cached_ != nullptr](Response response) {
+      return bodies.add(plan, policy, wasCached, std::move(response));
+    };
     download_ = std::make_unique<Download>(
-        pipeline_,
-        Download::Terms{query_.plan, query_.policy, known_, conditional, !query_.mustDownload},
-        demand(),
-        Download::Handlers{[this](const JobUpdate& update) { publish(update); },
-                           [this](Result<Downloaded>&& result) { onDownloaded(result); }});
-  }
-
-  void onDownloaded(Result<Downloaded>& result) {
-    if (!result) return onDownloadFailed(result.error());
-    if (!result->arrival) return onNotModified(result->notModified);
-    finishWithDownload(std::move(result->arrival));
+        pipeline_.downloader,
+        Download::Parameters{query_.plan, query_.policy, cached_, conditional}, demand(),
+        Download::Handlers{.onUpdate = [this](const JobUpdate& update) { publish(update); },
+                           .onRequestEnded =
+                               [this](StageTimes times) {
+                                 pipeline_.callbacks.report(source().name, Stage::Fetch, times);
+                               },
+                           .onFinished =
+                               [this, addBody](Result<Response>&& response) {
+                                 if (!response) return onDownloadFailed(response.error());
+                                 if (!response->body.bytes) return onNotModified(*response);
+                                 finishWithDownload(addBody(*std::move(response)));
+                               },
+                           .onOrphanedBody = addBody});
   }
 
   void onDownloadFailed(const Error& failure) {
-    const bool standsIn =
+    Caches& caches = pipeline_.caches;
+    if (const std::optional<TimePoint> until = download_ ? download_->failsUntil() : std::nullopt) {
+      const bool isOutdated =
+          isGone(failure.httpStatus) &&
+          !caches.noteAnswer(source(), std::nullopt, *download_->askedAt(), Caches::Answer::Body);
+      if (!isOutdated) caches.keepFailure(source(), failure, *until);
+    }
+    const bool servesStale =
         stored_ && query_.policy != CachePolicy::Reload &&
         source().latest->allows(stored_->record.version, storedAt_) &&
-        mayServeDespite(failure, known_->freshness, commons().now(), source().rules);
-    if (!standsIn) return finish(failure);
-    finishWithStored(supplyFromCache(known_, storedAt_, Source::Disk, Verdict::UseStale));
+        mayServeDespite(failure, cached_->freshness, context().now(), source().rules);
+    if (!servesStale) return finish(failure);
+    finish(SourceResult{{cached_, storedAt_, Source::Disk, CacheDecision::UseStale},
+                        {.stored = std::move(stored_)}});
   }
 
-  void onNotModified(const ResponseRecord& response) {
-    ResponseRecord record = known_->record;
-    record.headers = updatedHeaders(std::move(record.headers), response.headers);
+  void onNotModified(const Response& response) {
+    ResponseRecord record = cached_->record;
+    applyConfirmation(record, response.record);
+    record.headers = updatedHeaders(cached_->record.headers, response.record.headers);
     record.varied = variedHeaders(record.headers, source().headers);
-    record.sent = response.sent;
-    record.received = response.received;
-    record.redirectLifetime = response.redirectLifetime;
-    record.redirectIsTemporary = response.redirectIsTemporary;
-    record.finalUrl = response.finalUrl;
-    const Supply supply{commons().provenanceOf(record), download_->askedAt().value(),
-                        Source::Revalidated};
-    pipeline_.tiers.noteAnswer(source(), record.version, supply.foundAt,
-                               Tiers::Answer::Confirmation);
-    if (!stored_) return finish(SourceOutcome{supply, std::nullopt});
-    EntryId id{Tier::Http, stored_->entryName};
-    pipeline_.tiers.keepOnDisk(source(), {std::move(id), std::move(record)}, supply.foundAt);
-    finishWithStored(supply);
+    const CacheStatus status{makeMetadata(record, context().options), response.askedAt,
+                             Source::Revalidated};
+    pipeline_.caches.noteAnswer(source(), record.version, status.foundAt,
+                                Caches::Answer::Confirmation);
+    if (stored_)
+      pipeline_.caches.keepOnDisk(source(), {stored_->id, std::move(record)}, status.foundAt);
+    finish(SourceResult{status, {.stored = std::move(stored_)}});
   }
 
-  void finishWithDownload(Arrivals::ClaimPtr download) {
-    const Arrival& arrival = download->arrival();
-    const Supply supply{arrival.provenance, arrival.askedAt, Source::Network};
-    finish(SourceOutcome{supply, arrival.body, std::move(download)});
-  }
-
-  void finishWithStored(const Supply& supply) {
-    finish(SourceOutcome{supply, std::move(stored_.value())});
+  void finishWithDownload(UndecodedBodyPtr body) {
+    const CacheStatus status{body->metadata, body->askedAt, Source::Network};
+    const Original original{body->bytes, body->mayBeCut};
+    finish(SourceResult{status, original, std::move(body)});
   }
 
   Pipeline& pipeline_;
   const SourceQuery query_;
-  std::optional<StoredResponse> stored_;
+  std::optional<StoredEntry> stored_;
   Sequence storedAt_ = 0;
-  ProvenancePtr known_;  // Of `stored_`, or failing that of the asker's bitmap.
+  MetadataPtr cached_;  // Of `stored_`, or failing that of the asker's bitmap.
   Work work_;
   std::unique_ptr<Download> download_;
 };

@@ -4,16 +4,16 @@
 
 namespace triptych::detail {
 
-using SourceSubscription = Job<SourceOutcome>::Subscription;
+using SourceSubscription = Job<SourceResult>::Subscription;
 
 struct SourceQuery {
   PlanPtr plan;
   CachePolicy policy = CachePolicy::Default;
   /// The version that the asker has a bitmap of. It can be revalidated even if its bytes are gone.
-  ProvenancePtr held{};
+  MetadataPtr ofBitmap{};
   /// The cached bytes have turned out to be missing or damaged.
   bool mustDownload = false;
-  /// The server has been asked, and only decoding showed this. A stale copy may stand in.
+  /// The server has been asked, and only decoding showed this. A stale copy may be served.
   std::optional<Error> failure{};
 };
 

@@ -14,8 +14,8 @@ EventLoop::Timer::Timer(EventLoop& loop, std::chrono::milliseconds delay,
   loop.timers_.emplace(key_, std::move(task));
 }
 
-void EventLoop::start(Duties duties) {
-  duties_ = std::move(duties);
+void EventLoop::start(Hooks hooks) {
+  hooks_ = std::move(hooks);
   thread_ = startLoaderThread("triptych-loop", ThreadRole::Pipeline, [this] { run(); });
 }
 
@@ -31,7 +31,7 @@ void EventLoop::discardTasks() {
 }
 
 template <class Step>
-void EventLoop::survive(const Step& step) {
+void EventLoop::runGuarded(const Step& step) {
   if (!unlessOutOfMemory(step)) outOfMemory_ = true;
 }
 
@@ -53,11 +53,11 @@ void EventLoop::run() {
     lock.unlock();
 
     const auto began = SteadyClock::now();
-    while (!batch.empty()) survive([&] { batch.pop()->run(); });
+    while (!batch.empty()) runGuarded([&] { takeFirst(batch)(); });
     runTimersDueBefore(began);
-    if (!closing) survive(duties_.afterBatch);
+    if (!closing) runGuarded(hooks_.afterBatch);
     if (!outOfMemory_) continue;
-    duties_.onOutOfMemory();
+    hooks_.onOutOfMemory();
     mailbox.wake();
   }
 }
@@ -65,7 +65,7 @@ void EventLoop::run() {
 // So even a timer with no delay lets what was waiting in the queues go first.
 void EventLoop::runTimersDueBefore(SteadyClock::time_point time) {
   while (!timers_.empty() && timers_.begin()->first.first < time) {
-    survive(timers_.extract(timers_.begin()).mapped());
+    runGuarded(timers_.extract(timers_.begin()).mapped());
   }
 }
 

@@ -27,7 +27,7 @@ class EventLoop {
     std::pair<SteadyClock::time_point, const Timer*> key_;
   };
 
-  struct Duties {
+  struct Hooks {
     /// Runs whenever the tasks that were waiting have all run.
     std::function<void()> afterBatch;
     /// A task was lost or cut short, and nobody knows whose it was.
@@ -37,8 +37,8 @@ class EventLoop {
   explicit EventLoop(std::shared_ptr<Mailbox> mailbox) : mailbox_(std::move(mailbox)) {}
 
   /// Throws if there is no room for the thread.
-  void start(Duties duties);
-  bool isRunning() const { return thread_.joinable(); }
+  void start(Hooks hooks);
+
   /// Runs what is queued, then ends the thread.
   void stop();
   /// Destroys what was posted after `stop`.
@@ -48,10 +48,10 @@ class EventLoop {
   void run();
   void runTimersDueBefore(SteadyClock::time_point time);
   template <class Step>
-  void survive(const Step& step);
+  void runGuarded(const Step& step);
 
   const std::shared_ptr<Mailbox> mailbox_;
-  Duties duties_;
+  Hooks hooks_;
   std::map<std::pair<SteadyClock::time_point, const Timer*>, std::function<void()>> timers_;
   bool outOfMemory_ = false;
   std::thread thread_;

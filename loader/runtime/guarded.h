@@ -21,10 +21,15 @@ void callGuarded(Function&& function) {
   }
 }
 
-inline Error ioError(const char* message) noexcept {
-  Error error = outOfMemory();
-  unlessOutOfMemory([&] { error = {ErrorKind::Io, message}; });
+/// With no memory for the message, it says that instead.
+inline Error errorOf(ErrorKind kind, const char* message) noexcept {
+  Error error{kind, outOfMemory().message};
+  unlessOutOfMemory([&] { error.message = message; });
   return error;
+}
+
+inline Error noRoomForThread() noexcept {
+  return errorOf(ErrorKind::TooLarge, "the system has no room for another thread");
 }
 
 /// Runs work that returns a `Result`, and turns what it throws into an error.
@@ -35,9 +40,9 @@ auto resultOf(Work&& work) -> decltype(work()) {
   } catch (const std::bad_alloc&) {
     return outOfMemory();
   } catch (const std::exception& failure) {
-    return ioError(failure.what());
+    return errorOf(ErrorKind::Io, failure.what());
   } catch (...) {
-    return ioError("an unknown exception was thrown");
+    return errorOf(ErrorKind::Io, "an unknown exception was thrown");
   }
 }
 

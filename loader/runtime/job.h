@@ -7,6 +7,7 @@
 #include <memory>
 #include <string>
 #include <unordered_map>
+#include <utility>
 
 #include "loader/runtime/work_queue.h"
 #include "triptych/image.h"
@@ -16,7 +17,7 @@ namespace triptych::detail {
 
 /// What a subscriber wants of a job; a job's own is the most that any of them wants.
 struct Demand {
-  Standing standing{};
+  Rank rank{};
   bool progress = false;
   bool previews = false;
 
@@ -28,16 +29,14 @@ struct JobUpdate {
   std::optional<Progress> progress{};
   std::shared_ptr<const Bytes> partialJpeg{};
   BitmapPtr preview{};
-  bool multiplexed = false;            ///< The host has turned out to speak HTTP/2.
-  std::optional<bool> waitsForRoom{};  ///< Whether a body now waits for others to give up theirs.
 };
 
 /// The sum of many demands, in O(1) for each change.
 class DemandTally {
  public:
   void add(Demand demand, int count) {
-    urgencies_.at(static_cast<std::size_t>(demand.standing.urgency)) += count;
-    if (count > 0) seniority_ = std::min(seniority_, demand.standing.seniority);
+    urgencies_.at(static_cast<std::size_t>(demand.rank.urgency)) += count;
+    if (count > 0) order_ = std::min(order_, demand.rank.order);
     progress_ += demand.progress ? count : 0;
     previews_ += demand.previews ? count : 0;
   }
@@ -45,12 +44,12 @@ class DemandTally {
   Demand total() const {
     std::size_t highest = urgencies_.size() - 1;
     while (highest > 0 && urgencies_.at(highest) == 0) --highest;
-    return {{static_cast<Urgency>(highest), seniority_}, progress_ > 0, previews_ > 0};
+    return {{static_cast<Urgency>(highest), order_}, progress_ > 0, previews_ > 0};
   }
 
  private:
   std::array<int, static_cast<std::size_t>(Urgency::Blocking) + 1> urgencies_{};
-  std::uint64_t seniority_ = std::numeric_limits<std::uint64_t>::max();
+  std::uint64_t order_ = std::numeric_limits<std::uint64_t>::max();
   int progress_ = 0;
   int previews_ = 0;
 };

@@ -15,18 +15,14 @@ using SteadyClock = std::chrono::steady_clock;
 /// All that other threads may do with the event loop. Thread-safe, even once the loop has stopped.
 class Mailbox {
  public:
-  void post(Task task) noexcept {
-    change([&] { tasks_.push(std::move(task)); });
+  void post(Task&& task) noexcept {
+    change([&] { tasks_.splice(tasks_.end(), task); });
   }
 
   /// With no memory for the task, the loop learns that one was lost.
   template <std::invocable Function>
   void post(Function function) noexcept {
-    if (!unlessOutOfMemory([&] { post(makeTask(std::move(function))); })) reportLoss();
-  }
-
-  /// Some load is now waiting for news that will never come.
-  void reportLoss() noexcept {
+    if (unlessOutOfMemory([&] { post(makeTask(std::move(function))); })) return;
     change([this] { lostTask_ = true; });
   }
 

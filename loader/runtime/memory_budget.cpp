@@ -12,7 +12,7 @@ bool MemoryBudget::Share::acquire(std::uint64_t bytes, const std::stop_token& st
   const auto place = line.insert(line.end(), 0);
   const bool granted = budget_.changed_.wait(lock, stop, [&] {
     const bool mayGo = place == line.begin() || line.front() < kMostTimesPassed;
-    const std::uint64_t taken = budget_.used_ + budget_.setAside_;
+    const std::uint64_t taken = budget_.used_ + budget_.reserved_;
     return mayGo &&
            (budget_.used_ == 0 || bytes <= budget_.capacity_ - std::min(taken, budget_.capacity_));
   });
@@ -26,16 +26,16 @@ bool MemoryBudget::Share::acquire(std::uint64_t bytes, const std::stop_token& st
   return granted;
 }
 
-bool MemoryBudget::setAside(std::uint64_t bytes) {
+bool MemoryBudget::reserve(std::uint64_t bytes) {
   const std::lock_guard lock(mutex_);
-  if (setAside_ > 0 && setAside_ + bytes > capacity_ / 2) return false;
-  setAside_ += bytes;
+  if (reserved_ > 0 && reserved_ + bytes > capacity_ / 2) return false;
+  reserved_ += bytes;
   return true;
 }
 
-void MemoryBudget::giveBack(std::uint64_t bytes) {
+void MemoryBudget::unreserve(std::uint64_t bytes) {
   const std::lock_guard lock(mutex_);
-  setAside_ -= bytes;
+  reserved_ -= bytes;
   changed_.notify_all();
 }
 

@@ -33,15 +33,15 @@ class MemoryBudget {
 
   /// For memory that is kept between turns, which nobody may wait for. It takes up to half of the
   /// budget out of use, or more for one alone. False if there is no room.
-  bool setAside(std::uint64_t bytes);
-  void giveBack(std::uint64_t bytes);
+  bool reserve(std::uint64_t bytes);
+  void unreserve(std::uint64_t bytes);
 
  private:
   const std::uint64_t capacity_;
   std::mutex mutex_;
   std::condition_variable_any changed_;
   std::uint64_t used_ = 0;
-  std::uint64_t setAside_ = 0;
+  std::uint64_t reserved_ = 0;
   std::list<int> timesPassed_;  // One for each waiter, the longest waiting first.
 };
 

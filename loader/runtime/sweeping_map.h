@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <memory>
 #include <string>
 #include <unordered_map>
 #include <utility>
@@ -18,12 +19,19 @@ class SweepingMap {
   }
 
   /// The value may have expired.
-  const Value* find(const Key& key) const {
+  Value* find(const Key& key) {
     const auto found = entries_.find(key);
     return found == entries_.end() ? nullptr : &found->second;
   }
 
-  Value* find(const Key& key) { return const_cast<Value*>(std::as_const(*this).find(key)); }
+  /// For a map of `weak_ptr`s: what the key leads to, or else a new one made of `arguments`.
+  template <class... Arguments>
+  auto findOrCreate(const Key& key, const Arguments&... arguments) {
+    const Value* known = find(key);
+    auto object = known ? known->lock() : nullptr;
+    if (!object) put(key, object = std::make_shared<typename Value::element_type>(arguments...));
+    return object;
+  }
 
   void remove(const Key& key) { entries_.erase(key); }
 

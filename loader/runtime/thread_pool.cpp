@@ -4,7 +4,7 @@
 #include <condition_variable>
 #include <mutex>
 
-#include "loader/platform.h"
+#include "loader/system/platform.h"
 #include "src/support/process.h"
 
 namespace triptych::detail {
@@ -17,18 +17,12 @@ thread_local bool onPipelineThread = false;
 std::thread startLoaderThread(const char* name, ThreadRole role, std::function<void()> body) {
   return startThread(name, [role, body = std::move(body)] {
     onPipelineThread = role == ThreadRole::Pipeline;
-    setThreadPolite(onPipelineThread);
+    setThreadBackground(onPipelineThread);
     body();
   });
 }
 
 bool isPipelineThread() { return onPipelineThread; }
-
-Error noRoomForThread() noexcept {
-  Error error = outOfMemory();
-  unlessOutOfMemory([&] { error.message = "the system has no room for another thread"; });
-  return error;
-}
 
 struct ThreadPool::State {
   std::mutex mutex;
@@ -59,12 +53,12 @@ bool ThreadPool::ensureThread() noexcept {
   return !threads_.empty();
 }
 
-bool ThreadPool::post(const Task& task) noexcept {
+bool ThreadPool::post(Task& task) noexcept {
   const std::shared_ptr<State> state = state_;
   std::unique_lock lock(state->mutex);
   if (state->tasks.size() + state->running >= threads_.size()) addThread();
   if (threads_.empty()) return false;
-  state->tasks.push(task);
+  state->tasks.splice(state->tasks.end(), task);
   lock.unlock();
   state->changed.notify_one();
   return true;
@@ -102,10 +96,10 @@ void ThreadPool::serve(State& state) {
   while (true) {
     state.changed.wait(lock, [&] { return state.stopped || !state.tasks.empty(); });
     if (state.stopped) return;
-    Task task = state.tasks.pop();
+    std::function<void()> task = takeFirst(state.tasks);
     ++state.running;
     lock.unlock();
-    std::exchange(task, nullptr)->run();
+    std::exchange(task, nullptr)();
     lock.lock();
     --state.running;
     state.taskEnded.notify_all();

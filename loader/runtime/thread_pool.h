@@ -19,9 +19,6 @@ enum class ThreadRole {
 std::thread startLoaderThread(const char* name, ThreadRole role, std::function<void()> body);
 bool isPipelineThread();
 
-/// What a load fails with when a thread that it needs cannot start.
-Error noRoomForThread() noexcept;
-
 /// Runs tasks in order on up to `maxThreads` threads, which start as they are needed. It makes do
 /// with those it has if no more can start. Tasks must not throw. Thread-safe.
 class ThreadPool {
@@ -33,8 +30,8 @@ class ThreadPool {
 
   /// Returns whether there is a thread. From then on `post` cannot fail.
   bool ensureThread() noexcept;
-  /// False if there is no thread to run it.
-  bool post(const Task& task) noexcept;
+  /// Takes the task, unless there is no thread to run it: then it returns false.
+  bool post(Task& task) noexcept;
 
   /// Returns once nothing is queued or running, apart from the caller's own task.
   void waitUntilIdle(SteadyClock::time_point deadline);

@@ -5,64 +5,67 @@
 #include <map>
 #include <optional>
 #include <string>
-#include <tuple>
 #include <unordered_map>
 
 #include "triptych/request.h"
 
 namespace triptych::detail {
 
-/// A `Priority`, with one step below them all and one above.
+/// A `Priority`, with one step below them all and two above.
 enum class Urgency {
-  Held,  ///< Its executor has too much to deliver already, so nothing starts for it.
+  Suspended,  ///< Its executor has too much to deliver already, so nothing starts for it.
   Prefetch,
   Low,
   Normal,
   High,
-  Blocking,  ///< A thread is waiting for the result.
+  HoldingMemory,  ///< A download between two requests, whose memory others may be waiting for.
+  Blocking,       ///< A thread is waiting for the result.
 };
 
 constexpr Urgency urgencyOf(Priority priority) {
   return static_cast<Urgency>(static_cast<int>(priority) + 1);
 }
 
-/// Who goes first, in every queue alike. A load keeps its seniority from stage to stage, so it does
+/// Who goes first, in every queue alike. A load keeps its `order` from stage to stage, so it does
 /// not wait again behind those that were asked for after it.
-struct Standing {
+struct Rank {
   Urgency urgency = Urgency::Normal;
-  std::uint64_t seniority = 0;  ///< The lower, the earlier it was asked for.
+  std::uint64_t order = 0;  ///< The lower, the earlier it was asked for.
 
-  bool operator==(const Standing&) const = default;
+  bool operator==(const Rank&) const = default;
+  /// Whether this goes first.
+  bool operator<(const Rank& other) const {
+    return urgency != other.urgency ? urgency > other.urgency : order < other.order;
+  }
 };
 
 /// Decides what runs next, under a limit in all and a limit for each group, such as a host. A full
 /// group holds up no other. Only making a ticket or a hold allocates.
 class WorkQueue {
   struct Group;
-  /// The most urgent first, then the most senior.
-  using Rank = std::tuple<int, std::uint64_t, std::uint64_t>;
+  using Position = std::pair<Rank, std::uint64_t>;  // Of equal ranks, the older ticket goes first.
 
  public:
   /// A place in the queue and later one of its slots, given up on destruction.
   class Ticket {
    public:
     /// `start` is called from `dispatch`, and only hands the work to another thread.
-    Ticket(WorkQueue& queue, const std::string& group, Standing standing,
-           std::function<void()> start);
+    Ticket(WorkQueue& queue, const std::string& group, Rank rank, std::function<void()> start);
     Ticket(const Ticket&) = delete;
     Ticket& operator=(const Ticket&) = delete;
     ~Ticket();
 
+    bool isRunning() const { return running_; }
     void setUrgency(Urgency urgency);
-    /// For a slot whose work waits for other work. A blocked thread may be the very one that would
-    /// let that go on, so such a slot is no obstacle to `Urgency::Blocking`.
+    /// For a slot whose work waits for other work. Whatever is above `Urgency::High` may be what it
+    /// waits for, so to that the slot counts as free.
     void setIdle(bool idle);
 
    private:
     friend class WorkQueue;
     WorkQueue& queue_;
     Group& group_;
-    Rank rank_;
+    Position position_;
     std::function<void()> start_;
     bool running_ = false;
     bool idle_ = false;
@@ -77,24 +80,29 @@ class WorkQueue {
   WorkQueue(int limit, int groupLimit, Sharing sharing = Sharing::FirstCome)
       : limit_(limit), groupLimit_(groupLimit), sharing_(sharing) {}
 
-  /// Starts whatever has room and is at least this urgent.
+  /// Starts whatever has a slot and is at least this urgent.
   void dispatch(Urgency minimum);
 
   /// Lifts or restores the group's own limit, until the group is next empty.
   void setUnlimited(const std::string& group, bool unlimited);
   int runningIn(const std::string& group) const;
   /// Of the first in line. A new ticket with the same comes right behind it.
-  std::optional<std::uint64_t> firstSeniorityIn(const std::string& group) const;
+  std::optional<std::uint64_t> firstOrderIn(const std::string& group) const;
 
   /// Nothing in the group starts until each `hold` has had its `release`.
-  void hold(const std::string& group);
-  void release(const std::string& group);
+  void hold(const std::string& group) { addHolds(group, 1); }
+  void release(const std::string& group) { addHolds(group, -1); }
 
  private:
-  using Offers = std::map<Rank, Group*>;
+  /// Every group: by its first ticket if that is within the group's own limit, or else at `kNever`.
+  using Groups = std::multimap<Position, Group*>;
+  static constexpr Position kNever{{Urgency::Suspended, UINT64_MAX}, UINT64_MAX};
 
   struct Slots {
-    int inTheWayOf(const Rank& rank) const;
+    int takenFor(Urgency urgency) const {
+      return urgency > Urgency::High ? running - idle : running;
+    }
+    bool hasOneFor(Urgency urgency, int limit) const;
 
     int running = 0;
     int idle = 0;  // Of those.
@@ -102,16 +110,16 @@ class WorkQueue {
 
   struct Group {
     std::string name;
-    std::map<Rank, Ticket*> waiting;
-    Offers::node_type spareOffer;  // Empty while it is in `offers_`, at `offer`.
-    Offers::iterator offer;
+    Groups::iterator place;
+    std::map<Position, Ticket*> waiting{};
     Slots slots{};
     int holds = 0;
     bool unlimited = false;
   };
 
   Group& groupNamed(const std::string& name);
-  bool leavesRoom(const Group& group, const Rank& rank) const;
+  void addHolds(const std::string& group, int count);
+  bool leavesRoom(const Group& group, Urgency urgency) const;
   /// Call after any change to a group. May destroy it.
   void update(Group& group);
 
@@ -119,9 +127,9 @@ class WorkQueue {
   const int groupLimit_;
   const Sharing sharing_;
   Slots slots_;
-  std::uint64_t nextSequence_ = 0;
-  std::unordered_map<std::string, Group> groups_;
-  Offers offers_;  // The first in line of each group that is within its own limit.
+  std::uint64_t ticketCount_ = 0;
+  std::unordered_map<std::string, Group> byName_;
+  Groups inOrder_;
 };
 
 }  // namespace triptych::detail

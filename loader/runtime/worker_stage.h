@@ -6,7 +6,6 @@
 #include <stop_token>
 
 #include "loader/runtime/guarded.h"
-#include "loader/runtime/mailbox.h"
 #include "loader/runtime/thread_pool.h"
 #include "loader/runtime/work_queue.h"
 
@@ -34,7 +33,9 @@ class Work {
     return *this;
   }
   ~Work() {
-    if (state_) state_->stop.request_stop();
+    if (!state_) return;
+    state_->stop.request_stop();
+    if (state_->ticket && !state_->ticket->isRunning()) state_->ticket.reset();
   }
 
   void setUrgency(Urgency urgency) const {
@@ -56,60 +57,39 @@ class WorkerStage {
   /// Runs `body(tools, stop_token)`, which returns a `Result`, on a worker, and then
   /// `then(result, times)` on the loop.
   template <class Body, class Then>
-  Work run(Standing standing, Body body, Then then) {
-    const auto trip = std::make_shared<Trip<Body, Then>>(*this, std::move(body), std::move(then));
-    trip->ticket.emplace(queue_, std::string(), standing, [going = trip.get()] { going->leave(); });
-    return Work(trip);
+  Work run(Rank rank, Body body, Then then) {
+    struct Call : Work::State {
+      std::optional<std::invoke_result_t<Body, Tools&, std::stop_token>> result;
+      StageTimes times;
+    };
+    const auto call = std::make_shared<Call>();
+    Task onLoop = makeTask([call, then = std::move(then)] {
+      call->ticket.reset();
+      auto result = *std::exchange(call->result, std::nullopt);
+      if (!call->stop.stop_requested()) then(std::move(result), call->times);
+    });
+    Task onWorker = makeTask([this, &call = *call, body = std::optional(std::move(body)),
+                              onLoop = std::move(onLoop), queued = SteadyClock::now()]() mutable {
+      const auto started = SteadyClock::now();
+      if (!call.result)
+        call.result.emplace(resultOf([&] { return (*body)(tools_, call.stop.get_token()); }));
+      body.reset();
+      call.times = {started - queued, SteadyClock::now() - started};
+      loop_.post(std::move(onLoop));
+    });
+    call->ticket.emplace(queue_, "", rank,
+                         [this, &call = *call, task = std::move(onWorker)]() mutable {
+                           if (pool_.post(task)) return;
+                           call.result.emplace(noRoomForThread());
+                           loop_.post(std::move(task));
+                         });
+    return Work(call);
   }
 
   void dispatch(Urgency minimum) { queue_.dispatch(minimum); }
   ThreadPool& threads() { return pool_; }
 
  private:
-  /// To a worker and back, with nothing to allocate on the way.
-  template <class Body, class Then>
-  class Trip final : public Work::State,
-                     public Runnable,
-                     public std::enable_shared_from_this<Trip<Body, Then>> {
-   public:
-    Trip(WorkerStage& stage, Body body, Then then)
-        : stage_(stage), body_(std::move(body)), then_(std::move(then)) {}
-
-    void leave() {
-      if (stage_.pool_.post(this->shared_from_this())) return;
-      result_.emplace(noRoomForThread());
-      stage_.loop_.post(Task(this->shared_from_this()));
-    }
-
-    void run() override { result_ ? comeBack() : work(); }
-
-   private:
-    using Outcome = std::invoke_result_t<Body, Tools&, std::stop_token>;
-
-    void work() {
-      const auto started = SteadyClock::now();
-      result_.emplace(resultOf([&] { return (*body_)(stage_.tools_, stop.get_token()); }));
-      body_.reset();
-      times_ = {started - queued_, SteadyClock::now() - started};
-      stage_.loop_.post(Task(this->shared_from_this()));
-    }
-
-    // The worker may be the last to let go of this, so all that is the loop's is taken out.
-    void comeBack() {
-      ticket.reset();
-      Then then = std::move(then_);
-      Outcome result = std::move(*result_);
-      if (!stop.stop_requested()) then(std::move(result), times_);
-    }
-
-    WorkerStage& stage_;
-    std::optional<Body> body_;
-    Then then_;
-    const SteadyClock::time_point queued_ = SteadyClock::now();
-    std::optional<Outcome> result_;
-    StageTimes times_;
-  };
-
   Tools& tools_;
   Mailbox& loop_;
   WorkQueue queue_;

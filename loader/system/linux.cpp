@@ -70,11 +70,11 @@ int usableProcessors() {
   return std::max(1, static_cast<int>(count));
 }
 
-void setThreadPolite(bool polite) {
+void setThreadBackground(bool background) {
   // Any other policy is the program's own choice.
-  if (::sched_getscheduler(0) != (polite ? SCHED_OTHER : SCHED_BATCH)) return;
+  if (::sched_getscheduler(0) != (background ? SCHED_OTHER : SCHED_BATCH)) return;
   const sched_param noPriority{};
-  ::sched_setscheduler(0, polite ? SCHED_BATCH : SCHED_OTHER, &noPriority);
+  ::sched_setscheduler(0, background ? SCHED_BATCH : SCHED_OTHER, &noPriority);
 }
 
 Socket openSocket(int family, int type, int protocol) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "loader/net/trust.h"
+#include "loader/system/trust.h"
 
 namespace triptych::detail {
 

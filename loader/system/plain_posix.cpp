@@ -20,7 +20,7 @@ int usableProcessors() {
   return std::max(1, static_cast<int>(std::thread::hardware_concurrency()));
 }
 
-void setThreadPolite(bool /*polite*/) {}
+void setThreadBackground(bool /*background*/) {}
 
 Socket openSocket(int family, int type, int protocol) {
   const int socket = ::socket(family, type, protocol);

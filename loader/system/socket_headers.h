@@ -1,6 +1,6 @@
 #pragma once
 
-#include "loader/platform.h"
+#include "loader/system/platform.h"
 
 // Winsock and POSIX agree on most calls, but not on where they are declared.
 #ifdef _WIN32

@@ -71,7 +71,9 @@ fs::path defaultCacheDirectory() {
 }
 
 // It is the boost of a thread that wakes that would put it ahead of the one that woke it.
-void setThreadPolite(bool polite) { SetThreadPriorityBoost(GetCurrentThread(), polite); }
+void setThreadBackground(bool background) {
+  SetThreadPriorityBoost(GetCurrentThread(), background);
+}
 
 Socket openSocket(int family, int type, int protocol) {
   return static_cast<Socket>(WSASocketW(family, type, protocol, nullptr, 0,

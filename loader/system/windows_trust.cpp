@@ -1,4 +1,4 @@
-#include "loader/net/trust.h"
+#include "loader/system/trust.h"
 // They need the one above.
 #define SECURITY_WIN32
 #include <schannel.h>

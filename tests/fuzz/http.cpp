@@ -6,9 +6,9 @@
 #include "loader/http/digest_challenge.h"
 #include "loader/http/freshness.h"
 #include "loader/http/header_fields.h"
+#include "loader/http/redirect_chain.h"
 #include "loader/http/resumption.h"
 #include "loader/http/retry_policy.h"
-#include "loader/http/route.h"
 #include "loader/http/stored_headers.h"
 #include "tests/fuzz/fuzz.h"
 
@@ -31,11 +31,11 @@ void examineHead(const Headers& headers, std::string_view body) {
       "http://h/", variedHeaders(headers, headers), 200, storableHeaders(headers), kNow, kNow};
   require(parseRecord(formatRecord(record)) == record);
   const Freshness freshness = freshnessOf(record, std::chrono::days(7));
-  judge(freshness, CachePolicy::Default, kNow);
+  decide(freshness, CachePolicy::Default, kNow);
   mayServeDespite({ErrorKind::Network, ""}, freshness, kNow);
   retryAfter(headers, kNow);
   if (auto challenge = DigestChallenge::find(headers)) challenge->answer("a:b", "/", "c");
-  Route route(*parseUrl("http://a/b/c"), headers);
+  RedirectChain route(*parseUrl("http://a/b/c"), headers);
   route.noteCookies(headers, kNow);
   if (route.follow({302, headers}, kNow, 1)) route.headers(kNow);
   resumeValidator(headers, kNow);

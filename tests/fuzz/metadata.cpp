@@ -10,8 +10,8 @@ void triptych::fuzz::examine(ByteView input) {
   const std::string_view text = asText(input);
   if (const auto record = detail::parseRecord(text)) {
     require(detail::parseRecord(detail::formatRecord(*record)) == record);
-    detail::judge(detail::freshnessOf(*record, std::chrono::days(7)), CachePolicy::Default,
-                  record->received);
+    detail::decide(detail::freshnessOf(*record, std::chrono::days(7)), CachePolicy::Default,
+                   record->received);
     detail::matchesVary(*record, record->varied);
   }
   if (const auto bitmap = Serializer<Bitmap>::deserialize(text)) {

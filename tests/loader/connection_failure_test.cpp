@@ -1,4 +1,4 @@
-#include "loader/net/curl_failure.h"
+#include "loader/network/curl/curl_failure.h"
 #include "tests/support/loader_fixture.h"
 #include "tests/support/scripted_server.h"
 

@@ -139,7 +139,7 @@ TEST(WorkQueue, AGroupWithSlotsLeavesMoreFreeTheMoreItHas) {
   std::list<detail::WorkQueue::Ticket> tickets;
   for (const char* host : {"a", "b", "c", "d"}) {
     for (int index = 0; index < 40; ++index)
-      tickets.emplace_back(queue, host, detail::Standing(), [&, host] { ++started[host]; });
+      tickets.emplace_back(queue, host, detail::Rank(), [&, host] { ++started[host]; });
   }
   queue.dispatch(detail::Urgency::Prefetch);
   EXPECT_EQ(started, (std::map<std::string, int>{{"a", 25}, {"b", 5}, {"c", 1}, {"d", 1}}));

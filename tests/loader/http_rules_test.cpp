@@ -8,9 +8,9 @@
 namespace triptych::test {
 namespace {
 
+using detail::CacheDecision;
 using detail::Freshness;
 using detail::ResponseRecord;
-using detail::Verdict;
 
 constexpr TimePoint kNoon = std::chrono::sys_days(std::chrono::year(2024) / 11 / 6) + 12h;
 constexpr const char* kNoonText = "Wed, 06 Nov 2024 12:00:00 GMT";
@@ -76,23 +76,24 @@ TEST(Freshness, LifetimesFollowRfc9111) {
 
 TEST(Freshness, EachPolicyHasItsVerdict) {
   using enum CachePolicy;
-  const std::tuple<const char*, CachePolicy, std::chrono::seconds, Verdict> cases[] = {
-      {"max-age=10", Default, 9s, Verdict::Use},
-      {"max-age=10", Default, 10s, Verdict::AskServer},
-      {"max-age=10", Default, -1h, Verdict::AskServer},
-      {"no-cache", Default, -1s, Verdict::AskServer},
-      {"max-age=10, stale-while-revalidate=5", Default, 14s, Verdict::UseStaleAndRefresh},
-      {"max-age=10, stale-while-revalidate=5", Default, 15s, Verdict::AskServer},
-      {"max-age=10, stale-while-revalidate=5, must-revalidate", Default, 11s, Verdict::AskServer},
-      {"max-age=10", Revalidate, 0s, Verdict::AskServer},
-      {"max-age=10, immutable", Revalidate, 0s, Verdict::Use},
-      {"max-age=10, immutable", Revalidate, 10s, Verdict::AskServer},
-      {"max-age=10, immutable", Reload, 0s, Verdict::AskServer},
-      {"no-cache", CacheOnly, 99s, Verdict::UseStale},
-      {"no-store", IgnoreServerRules, 99s, Verdict::UseStale},
-      {"no-store, max-age=10", Default, 0s, Verdict::AskServer}};
+  const std::tuple<const char*, CachePolicy, std::chrono::seconds, CacheDecision> cases[] = {
+      {"max-age=10", Default, 9s, CacheDecision::Use},
+      {"max-age=10", Default, 10s, CacheDecision::AskServer},
+      {"max-age=10", Default, -1h, CacheDecision::AskServer},
+      {"no-cache", Default, -1s, CacheDecision::AskServer},
+      {"max-age=10, stale-while-revalidate=5", Default, 14s, CacheDecision::UseStaleAndRefresh},
+      {"max-age=10, stale-while-revalidate=5", Default, 15s, CacheDecision::AskServer},
+      {"max-age=10, stale-while-revalidate=5, must-revalidate", Default, 11s,
+       CacheDecision::AskServer},
+      {"max-age=10", Revalidate, 0s, CacheDecision::AskServer},
+      {"max-age=10, immutable", Revalidate, 0s, CacheDecision::Use},
+      {"max-age=10, immutable", Revalidate, 10s, CacheDecision::AskServer},
+      {"max-age=10, immutable", Reload, 0s, CacheDecision::AskServer},
+      {"no-cache", CacheOnly, 99s, CacheDecision::UseStale},
+      {"no-store", IgnoreServerRules, 99s, CacheDecision::UseStale},
+      {"no-store, max-age=10", Default, 0s, CacheDecision::AskServer}};
   for (const auto& [directives, policy, age, verdict] : cases) {
-    EXPECT_EQ(detail::judge(freshnessUnder(directives), policy, kNoon + age), verdict)
+    EXPECT_EQ(detail::decide(freshnessUnder(directives), policy, kNoon + age), verdict)
         << directives << ' ' << age.count();
   }
   EXPECT_FALSE(detail::mayStore(freshnessWith({{"Vary", "*"}}), Default));

@@ -1,5 +1,5 @@
 #include "loader/http/header_fields.h"
-#include "loader/http/route.h"
+#include "loader/http/redirect_chain.h"
 #include "tests/support/loader_fixture.h"
 
 namespace triptych::test {
@@ -98,13 +98,13 @@ TEST_F(RedirectTest, CookiesLastForOneChain) {
 /// What is sent after going from https://a.test/x/y by way of `hops`, the first of which sets
 /// `cookie`.
 Headers sentAfter(Headers first, std::initializer_list<const char*> hops, const char* cookie = "") {
-  detail::Route route(*detail::parseUrl("https://a.test/x/y"), std::move(first));
+  detail::RedirectChain route(*detail::parseUrl("https://a.test/x/y"), std::move(first));
   route.noteCookies({{"Set-Cookie", cookie}}, {});
   for (const char* hop : hops) EXPECT_TRUE(route.follow({302, {{"Location", hop}}}, {}, 20));
   return route.headers({});
 }
 
-TEST(Route, HeadersThatAreNotCredentialsFollow) {
+TEST(RedirectChain, HeadersThatAreNotCredentialsFollow) {
   const Headers harmless{{"User-Agent", "App/1"}, {"Accept-Language", "fr"}};
   const Headers all = detail::overlaid(harmless, {{"X-Token", "t"}, {"Cookie", "c=1"}});
   EXPECT_EQ(sentAfter(all, {"/z"}), all);
@@ -112,7 +112,7 @@ TEST(Route, HeadersThatAreNotCredentialsFollow) {
   EXPECT_EQ(sentAfter(all, {"https://b.test/", "https://a.test/"}), harmless);
 }
 
-TEST(Route, CutsTheRefererAsBrowsersDo) {
+TEST(RedirectChain, CutsTheRefererAsBrowsersDo) {
   const auto referer = [](std::initializer_list<const char*> hops) {
     return detail::joinedHeader(sentAfter({{"Referer", "https://me:pw@p.test/page?q#f"}}, hops),
                                 "Referer");
@@ -123,7 +123,7 @@ TEST(Route, CutsTheRefererAsBrowsersDo) {
   EXPECT_EQ(referer({"http://b.test/", "https://p.test/"}), "");
 }
 
-TEST(Route, ACookieGoesBackOnlyWhereItMay) {
+TEST(RedirectChain, ACookieGoesBackOnlyWhereItMay) {
   const std::tuple<const char*, const char*, const char*> cases[] = {
       {"n=1", "/x/z", "n=1"},
       {"n=1", "/xz", ""},

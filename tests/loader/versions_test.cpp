@@ -1,5 +1,5 @@
-#include "loader/cache/generations.h"
-#include "loader/storage/pending_writes.h"
+#include "loader/request/versions.h"
+#include "loader/disk/pending_writes.h"
 #include "tests/support/allocation_count.h"
 #include "tests/support/loader_fixture.h"
 #include "tests/support/scripted_server.h"

@@ -3,7 +3,7 @@
 #include <functional>
 #include <map>
 
-#include "loader/platform.h"
+#include "loader/system/platform.h"
 #include "tests/support/basics.h"
 
 // What the portable tests ask of the system: posix_system.cpp or windows_system.cpp.

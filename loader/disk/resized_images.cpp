@@ -1,0 +1,114 @@
+#include "loader/disk/resized_images.h"
+
+#include <limits>
+
+#include "loader/disk/disk_reader.h"
+#include "loader/http/stored_headers.h"
+#include "src/support/text.h"
+#include "triptych/expiring_cache.h"
+
+namespace triptych::detail {
+namespace {
+
+// One bitmap must not push out much of the cache.
+constexpr std::uint64_t kLeastEntriesPerBudget = 8;
+constexpr std::string_view kRendering = "2";
+
+// Version 0.1 took shortcuts with JPEG that can show, and did not tone-map AVIF.
+bool wouldNowLookBetter(const ResponseRecord& resized) {
+  return resized.rendering.empty() &&
+         (resized.original.starts_with("jpeg ") || resized.original.starts_with("avif "));
+}
+
+std::string fullKeyOf(const ImagePlan& plan) {
+  return concat(percentEncode(plan.renditionKey, "%"), ' ', plan.source.key);
+}
+
+EntryId resizedIdOf(const ImagePlan& plan) {
+  return {Tier::Resized, entryName(plan.source.subject, fullKeyOf(plan))};
+}
+
+}  // namespace
+
+bool mayHaveResizedEntry(const ImagePlan& plan, const LoaderOptions& options) {
+  const bool lasting = plan.source.kind == SourceKind::Url || plan.source.kind == SourceKind::File;
+  return options.cacheResized && options.diskCacheBytes > 0 && lasting &&
+         (plan.rendition.box || !plan.rendition.transformations.empty());
+}
+
+bool isWorthKeepingResized(const ImagePlan& plan, const DecodedImage& image,
+                           const LoaderOptions& options) {
+  const auto& [bitmap, animation, original] = image;
+  const bool shrunk =
+      bitmap->width() < original.size.width || bitmap->height() < original.size.height;
+  return mayHaveResizedEntry(plan, options) && !animation &&
+         (shrunk || original.scalable || !plan.rendition.transformations.empty()) &&
+         bitmap->byteCount() <= options.diskCacheBytes / kLeastEntriesPerBudget;
+}
+
+PendingEntry resizedEntryFor(const ImagePlan& plan, const CachedImage& cached) {
+  const ImageInfo& original = cached.image.original;
+  ResponseRecord record = cached.metadata->record;
+  // A record of OkHttp's, or of an earlier release, may hold secrets.
+  record.url = percentEncode(plan.source.name);
+  record.headers = storableHeaders(std::move(record.headers));
+  record.varied = variedHeaders(record.headers, plan.source.headers);
+  record.key = fullKeyOf(plan);
+  record.rendering = kRendering;
+  record.original = concat(percentEncode(original.format, "%"), ' ', original.size.width, ' ',
+                           original.size.height, original.scalable ? " scalable" : "");
+  return {.id = resizedIdOf(plan), .record = std::move(record), .bitmap = cached.image.bitmap};
+}
+
+std::optional<CachedImage> DiskReader::findResized(
+    const ImagePlan& plan, const std::function<bool(const Metadata&)>& isUsable) {
+  if (!mayHaveResizedEntry(plan, options_)) return std::nullopt;
+  const SourceSpec& source = plan.source;
+  const std::optional<StoredEntry> found = find(resizedIdOf(plan));
+  if (!found || found->record.key != fullKeyOf(plan) || !matchesVary(found->record, source.headers))
+    return std::nullopt;
+
+  const auto original = findResponse(originalNameOf(source), source.key, source, false);
+  const bool isOurs = original && !original->record.key.empty();
+  if (isOurs && original->record.version != found->record.version) {
+    cache_.remove({Tier::Resized, found->id.name});
+    return std::nullopt;
+  }
+  // A 304 for any other size has refreshed the original's record, and so this bitmap too.
+  const bool refreshed = isOurs && original->record.received >= found->record.received;
+  CachedImage cached{{}, makeMetadata((refreshed ? original : found)->record, options_)};
+  if (!isUsable(*cached.metadata)) return cached;
+  if (wouldNowLookBetter(found->record) && hasOriginal(source, found->record.version))
+    return std::nullopt;
+  std::optional<DecodedImage> image = readImage(*found);
+  if (!image) return std::nullopt;
+  cache_.noteUse(found->id);
+  cached.image = std::move(*image);
+  return cached;
+}
+
+// It is read, so that a damaged original does not cost a bitmap that could still be shown.
+bool DiskReader::hasOriginal(const SourceSpec& source, const std::string& version) {
+  if (source.kind == SourceKind::File) return true;
+  const std::optional<StoredEntry> stored = findOriginal(source);
+  return stored && stored->record.version == version && readOriginal(*stored);
+}
+
+std::optional<DecodedImage> DiskReader::readImage(const StoredEntry& stored) {
+  std::string_view fields = stored.record.original;
+  const std::string format = percentDecode(takeUntil(fields, ' '));
+  const auto width = parseNumber<int>(takeUntil(fields, ' '));
+  const auto height = parseNumber<int>(takeUntil(fields, ' '));
+  if (!width || !height) return std::nullopt;
+  const ImageInfo original{
+      .format = format, .size = {*width, *height}, .scalable = fields == "scalable"};
+  if (stored.unwritten) return DecodedImage{stored.unwritten, nullptr, original};
+
+  const Result<Bytes> body = readBody(stored, std::numeric_limits<std::uint64_t>::max());
+  std::optional<Bitmap> bitmap =
+      body ? Serializer<Bitmap>::deserialize(asText(*body)) : std::nullopt;
+  if (!bitmap) return std::nullopt;
+  return DecodedImage{std::make_shared<Bitmap>(std::move(*bitmap)), nullptr, original};
+}
+
+}  // namespace triptych::detail

@@ -1,0 +1,228 @@
+#include "loader/network/download.h"
+
+#include "loader/http/header_fields.h"
+#include "loader/http/retry_policy.h"
+#include "loader/http/stored_headers.h"
+
+namespace triptych::detail {
+
+Download::Download(Downloader& downloader, Parameters parameters, Demand demand, Handlers handlers)
+    : downloader_(downloader),
+      parameters_(std::move(parameters)),
+      demand_(demand),
+      handlers_(std::move(handlers)),
+      redirects_(source().url, source().headers),
+      authenticator_(source().token ? source().token->headerName : "", source().url.userInfo),
+      reservation_(std::make_shared<BodyBudget::Reservation>(downloader.budget_)),
+      timeLeft_(options().totalTimeout) {
+  enqueue();
+}
+
+Download::~Download() {
+  endRequest();
+  if (resumable_)
+    unlessOutOfMemory([this] { downloader_.resumable_.put(source(), std::move(*resumable_)); });
+}
+
+Rank Download::rank() const {
+  const Urgency least = reservation_->bytes() > 0 ? Urgency::HoldingMemory : Urgency::Suspended;
+  return {std::max(demand_.rank.urgency, least), demand_.rank.order};
+}
+
+void Download::setDemand(Demand demand) {
+  demand_ = demand;
+  if (ticket_) ticket_->setUrgency(rank().urgency);
+  if (reader_) reader_->setDemand(demand);
+}
+
+void Download::enqueue() {
+  queuedAt_ = SteadyClock::now();
+  const std::uint64_t order = rank().order;
+  downloader_.lastOrder_ = std::max(downloader_.lastOrder_, order);
+  // It takes another URL to tell whether it is the origin that refuses.
+  const bool yields =
+      attempt_.firstRefused && downloader_.rateLimiter_.throttleOf(origin()).isTakingNothing();
+  enqueueAt(yields ? downloader_.queue_.firstOrderIn(origin()).value_or(order) : order);
+}
+
+void Download::enqueueAt(std::uint64_t order) {
+  ticket_.emplace(downloader_.queue_, origin(), Rank{rank().urgency, order},
+                  [this, order] { onSlot(order); });
+}
+
+void Download::onSlot(std::uint64_t order) {
+  if (!reservation_->growTo(expectedBodyBytes())) return waitForMemory(std::nullopt);
+  const Result<std::optional<std::uint64_t>> turn = downloader_.rateLimiter_.tryAcquire(origin());
+  if (!turn) {
+    // The queue is dispatching, and finishing may start other work.
+    ticket_.reset();
+    timer_.emplace(downloader_.loop_, Duration(0),
+                   [this, failure = turn.error()] { finish(failure); });
+    return;
+  }
+  if (!*turn) return enqueueAt(order);
+  attempt_.number = turn->value_or(0);
+
+  authenticator_.usesToken() && !redirects_.hasLeftOrigin() ? askForToken() : send();
+}
+
+void Download::askForToken() {
+  startDeadline();
+  tokenWork_ = downloader_.tokens_.run(
+      demand_.rank,
+      [token = source().token, refused = authenticator_.refusedToken()](
+          const LoaderContext&, const std::stop_token& stop) {
+        const HostCodeScope scope;
+        return token->source(refused, stop);
+      },
+      [this](Result<std::string> token, StageTimes) {
+        const Result<void> valid =
+            token ? authenticator_.setToken(std::move(*token)) : token.error();
+        valid ? send() : finish(valid.error());
+      });
+}
+
+void Download::send() {
+  // Validators and partial bodies belong to the URL that answered, which a redirect may have
+  // changed.
+  if (!resumable_) resumable_ = downloader_.resumable_.take(source());
+  const bool resumes = resumable_ && resumable_->url == redirects_.url().text &&
+                       resumable_->negotiation == source().negotiation;
+  std::optional<ResumableBody> start = resumes ? std::exchange(resumable_, {}) : std::nullopt;
+  Headers headers = requestHeaders(start);
+  if (redirects_.destination().digest.empty()) askedAt_ = nextSequence();
+
+  const auto onCancelled = [&resumable = downloader_.resumable_, plan = parameters_.plan,
+                            onBody = handlers_.onOrphanedBody](Response response) {
+    if (response.resumable) resumable.put(plan->source, std::move(*response.resumable));
+    if (response.body.bytes && !response.failure) onBody(std::move(response));
+  };
+  reader_ = std::make_shared<ResponseReader>(
+      context(), downloader_.disk_, downloader_.budget_,
+      ResponseReader::Parameters{parameters_.plan, parameters_.policy, redirects_.destination(),
+                                 *askedAt_, reservation_, std::move(start)},
+      ResponseReader::Handlers{
+          [this](std::optional<std::uint64_t> length) { onMultiplexed(length); },
+          [this](std::uint64_t bytes) { stopDeadline(), waitForMemory(bytes); }, handlers_.onUpdate,
+          [this](Response response) { onResponse(std::move(response)); }, onCancelled});
+  reader_->setDemand(demand_);
+  sentAt_ = SteadyClock::now();
+  startDeadline();
+  ++context().counters.requests;
+  downloader_.transportFor(redirects_.url())
+      .start({redirects_.url(), std::move(headers), reader_->stopToken(), reader_, hasBroken_});
+}
+
+Headers Download::requestHeaders(const std::optional<ResumableBody>& start) {
+  Headers headers = redirects_.headers(context().now());
+  if (!redirects_.hasLeftOrigin())
+    headers = overlaid(std::move(headers), authenticator_.headersFor(redirects_.url()));
+  const auto& [plan, policy, cached, conditional] = parameters_;
+  const bool hasCopy =
+      !start && conditional && cached->record.redirectedTo == redirects_.destination().digest;
+  const Headers conditions = hasCopy ? conditionalHeaders(cached->record.headers) : Headers();
+  conditional_ = !conditions.empty();
+  headers = overlaid(std::move(headers), start ? resumeHeaders(*start) : conditions);
+  // Caches on the way must not answer in the origin's place.
+  if (policy == CachePolicy::Reload) headers.push_back({"Cache-Control", "no-cache"});
+  if (policy == CachePolicy::Revalidate) headers.push_back({"Cache-Control", "max-age=0"});
+  return headers;
+}
+
+void Download::onMultiplexed(std::optional<std::uint64_t> length) {
+  downloader_.queue_.setUnlimited(origin(), true);
+  if (length > downloader_.budget_.smallBodyBytes()) {
+    downloader_.lastLargeBody_.put(origin(), *length);
+  } else {
+    downloader_.lastLargeBody_.remove(origin());
+  }
+}
+
+void Download::onResponse(Response response) {
+  stopDeadline();
+  handlers_.onRequestEnded({sentAt_ - queuedAt_, SteadyClock::now() - sentAt_});
+  if (response.memoryNeeded) {
+    reader_.reset();
+    reservation_->shrinkTo(0);
+    return waitForMemory(response.memoryNeeded);
+  }
+  const int status = response.head.status;
+  if (status != 0 && !response.head.multiplexed) downloader_.queue_.setUnlimited(origin(), false);
+  endRequest();
+  if (status != 0 && !isRefusal(response.head))
+    downloader_.rateLimiter_.noteAccepted(origin(), std::exchange(attempt_, {}));
+  redirects_.noteCookies(response.head.headers, response.record.received);
+
+  if (status == 200) resumable_.reset();  // One from another URL has proved useless.
+  if (response.resumable) resumable_ = std::exchange(response.resumable, {});
+
+  response.failure ? onFailure(std::move(response)) : onStatus(std::move(response));
+}
+
+// Between two requests it has no slot, so even a small body needs a reservation.
+void Download::keepOnlyResumable() {
+  const std::uint64_t bytes = resumable_ ? resumable_->bytes->capacity() : 0;
+  reservation_->shrinkTo(bytes);
+  if (!reservation_->growTo(bytes))
+    downloader_.resumable_.put(source(), *std::exchange(resumable_, {}));
+}
+
+// A stream that cannot be paused has to be asked for again if it finds no memory, so it takes that
+// beforehand. What is urgent does not wait for the sake of a guess.
+std::uint64_t Download::expectedBodyBytes() const {
+  if (rank().urgency >= Urgency::High || parameters_.conditional) return 0;
+  return std::min(downloader_.lastLargeBody_.get(origin()).value_or(0),
+                  context().options.backlogBytes / 2);
+}
+
+// It keeps its slot, so that few wait at once.
+void Download::waitForMemory(std::optional<std::uint64_t> bytes) {
+  downloader_.waitingForMemory_.push_back(this);
+  memoryNeeded_ = bytes;
+  ticket_->setIdle(true);
+  context().loop->wake();  // Suspended loads may have to give up theirs.
+}
+
+void Download::continueIfMemory() {
+  const std::uint64_t bytes = memoryNeeded_.value_or(expectedBodyBytes());
+  if (!reservation_->growTo(bytes, rank().urgency == Urgency::Blocking)) return;
+  stopWaitingForMemory();
+  if (!reader_) return enqueue();
+  startDeadline();
+  downloader_.transportFor(redirects_.url()).wake();
+}
+
+void Download::stopWaitingForMemory() {
+  downloader_.waitingForMemory_.remove(this);
+  if (ticket_) ticket_->setIdle(false);
+}
+
+// The time that it waits for a slot or for memory is no fault of the server's, and does not count.
+void Download::startDeadline() {
+  deadlineStartedAt_ = SteadyClock::now();
+  timer_.emplace(downloader_.loop_, timeLeft_, [this] {
+    finish(Error{ErrorKind::Timeout,
+                 concat("the download took more than ", options().totalTimeout.count(), " ms")});
+  });
+}
+
+void Download::stopDeadline() {
+  if (timer_) timeLeft_ -= std::chrono::floor<Duration>(SteadyClock::now() - deadlineStartedAt_);
+  timer_.reset();
+}
+
+void Download::endRequest() {
+  if (reader_) std::exchange(reader_, nullptr)->cancel();
+  stopWaitingForMemory();
+  tokenWork_ = {};
+  timer_.reset();
+  ticket_.reset();
+}
+
+void Download::finish(Result<Response>&& result) {
+  endRequest();
+
+  std::exchange(handlers_.onFinished, {})(std::move(result));
+}
+
+}  // namespace triptych::detail

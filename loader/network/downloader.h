@@ -1,0 +1,59 @@
+#pragma once
+
+#include <list>
+#include <map>
+#include <random>
+
+#include "loader/disk/disk_cache.h"
+#include "loader/network/body_budget.h"
+#include "loader/network/rate_limiter.h"
+#include "loader/network/resumable_bodies.h"
+#include "loader/network/transport.h"
+
+namespace triptych::detail {
+
+class Download;
+
+/// The third tier: the queue, the limits and the transports that a loader's `Download`s share. Only
+/// for the loop, unless it says otherwise.
+class Downloader {
+ public:
+  Downloader(const LoaderContext& context, EventLoop& loop, DiskCache& disk,
+             ResumableBodies& resumable);
+
+  /// Lets downloads go on that were waiting for memory, and starts those that are this urgent, if
+  /// any are to start.
+  void dispatch(std::optional<Urgency> minimum);
+  bool isShortOfMemory() const { return !waitingForMemory_.empty(); }
+  /// From 0 to 1.
+  double jitter() { return std::uniform_real_distribution<>()(random_); }
+
+  // These three are for any thread.
+  ThreadPool& tokenThreads() { return tokens_.threads(); }
+  /// As `Transport::settle` and `Transport::close`, for every transport.
+  void settle(SteadyClock::time_point deadline);
+  void close();
+
+ private:
+  friend class Download;
+
+  Transport& transportFor(const Url& url);
+
+  const LoaderContext& context_;
+  EventLoop& loop_;
+  DiskCache& disk_;
+  ResumableBodies& resumable_;
+
+  WorkQueue queue_;
+  std::uint64_t lastOrder_ = 0;  // The back of the queue.
+  RateLimiter rateLimiter_{context_.options, loop_, queue_};
+  BodyBudget budget_{context_};
+  std::list<Download*> waitingForMemory_;
+  /// The length of the last body from each HTTP/2 host, if that was a large one.
+  LruCache<std::string, std::uint64_t> lastLargeBody_{256};
+  WorkerStage<const LoaderContext> tokens_;
+  std::map<std::string, std::unique_ptr<Transport>> transports_;  // By scheme. libcurl's has none.
+  std::minstd_rand random_{std::random_device()()};
+};
+
+}  // namespace triptych::detail

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <chrono>
+#include <memory>
+
+#include <stop_token>
+
+#include "loader/http/response_head.h"
+#include "loader/http/url.h"
+#include "triptych/loader_options.h"
+
+namespace triptych::detail {
+
+/// Hears one response, on the transport's thread. Returning false ends the exchange.
+class ResponseReceiver {
+ public:
+  virtual ~ResponseReceiver() = default;
+
+  virtual bool onHead(ResponseHead head) = 0;
+  virtual bool onData(ByteView data) = 0;
+  /// False while it has no memory for what it was last given. Until it says true, it must be given
+  /// neither data nor a successful end. It is asked again after `Transport::wake`.
+  virtual bool tryResume() = 0;
+  /// After the head. If it does not, the exchange may be ended at any time, as `Cancelled`.
+  virtual bool wantsBody() const = 0;
+  /// Always called, once and last. `Cancelled` if the exchange was stopped or the receiver ended
+  /// it.
+  virtual void onEnd(Result<void> result) noexcept = 0;
+};
+
+/// One GET: no redirects, retries, caching or content decoding.
+struct Exchange {
+  Url url;
+  Headers headers;
+  std::stop_token stop;
+  std::shared_ptr<ResponseReceiver> receiver;
+  bool isRetry = false;  ///< An earlier attempt broke or fell silent.
+};
+
+/// Thread-safe.
+class Transport {
+ public:
+  virtual ~Transport() = default;
+
+  /// Returns at once.
+  virtual void start(Exchange exchange) = 0;
+  /// A receiver that had no memory now has some.
+  virtual void wake() = 0;
+  /// Ends the exchanges that have been asked to stop, and waits for them until `deadline`.
+  virtual void settle(std::chrono::steady_clock::time_point deadline) = 0;
+  /// The same, however long it takes, and for good.
+  virtual void close() = 0;
+};
+
+/// HTTP and HTTPS, by libcurl's multi interface on one thread. Neither the thread nor libcurl and
+/// TLS start before the first exchange. `options` must outlive it.
+std::unique_ptr<Transport> makeCurlTransport(const HttpOptions& options);
+/// Lets a user's fetcher stand where libcurl does, so that caching, retries and limits apply to it.
+std::unique_ptr<Transport> makeFetcherTransport(std::shared_ptr<Fetcher> fetcher, int maxThreads);
+
+/// The message is short enough to need no allocation.
+inline Error exchangeStopped() { return {ErrorKind::Cancelled, "request stopped"}; }
+
+}  // namespace triptych::detail

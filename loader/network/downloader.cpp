@@ -25,12 +25,12 @@ Transport& Downloader::transportFor(const Url& url) {
   return *transports_.at(transports_.contains(url.scheme) ? url.scheme : "");
 }
 
-void Downloader::dispatch(std::optional<Urgency> minimum) {
+void Downloader::dispatch(Urgency minimum) {
   waitingForMemory_.sort(
       [](const Download* a, const Download* b) { return a->rank() < b->rank(); });
   for (auto next = waitingForMemory_.begin(); next != waitingForMemory_.end();)
     (*next++)->continueIfMemory();
-  if (minimum) queue_.dispatch(*minimum);
+  queue_.dispatch(minimum);
   tokens_.dispatch(Urgency::Suspended);  // Each has a download's slot already.
 }
 

@@ -21,9 +21,8 @@ class Downloader {
   Downloader(const LoaderContext& context, EventLoop& loop, DiskCache& disk,
              ResumableBodies& resumable);
 
-  /// Lets downloads go on that were waiting for memory, and starts those that are this urgent, if
-  /// any are to start.
-  void dispatch(std::optional<Urgency> minimum);
+  /// Lets downloads go on that were waiting for memory, and starts those that are this urgent.
+  void dispatch(Urgency minimum);
   bool isShortOfMemory() const { return !waitingForMemory_.empty(); }
   /// From 0 to 1.
   double jitter() { return std::uniform_real_distribution<>()(random_); }

@@ -35,7 +35,7 @@ void Pipeline::dispatch() {
   if (caches.disk.isBehind()) {
     const auto left = caches.disk.soonestStall() - SteadyClock::now();
     writerWatch_.emplace(loop, std::chrono::ceil<std::chrono::milliseconds>(left), [] {});
-    return downloader.dispatch(std::nullopt);
+    return;
   }
   // A blocked thread may be the very one that would empty the backlog.
   downloader.dispatch(undecoded.isFull() ? Urgency::Blocking : minimum);

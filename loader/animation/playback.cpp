@@ -13,7 +13,7 @@ constexpr std::uint64_t kMostBytesOfWholeLoop = std::uint64_t{1} << 20;
 // Draws that are merely out of step with the frames lose no time.
 constexpr milliseconds kMostLatenessMadeUp(50);
 constexpr milliseconds kLeastWaitForLateFrame(5);
-constexpr milliseconds kWaitForRoom(250);
+constexpr milliseconds kWaitForMemory(250);
 // Finding its place again must not keep a worker from the other animations.
 constexpr int kMostFramesSkippedAtOnce = 8;
 
@@ -81,7 +81,7 @@ std::optional<milliseconds> Playback::untilNextFrame() {
   if (!due_) return milliseconds(0);
   const milliseconds least = frames_[*next] ? milliseconds(0)
                              : isWorking_   ? kLeastWaitForLateFrame
-                                            : kWaitForRoom;
+                                            : kWaitForMemory;
   return std::max(least, std::min(*due_ - now, animation_->delay(current_)));
 }
 

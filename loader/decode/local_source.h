@@ -11,7 +11,7 @@ inline Error noSuchFile() { return {ErrorKind::Io, "there is no such file"}; }
 /// Bytes and `data:` URLs never change, though others may take their key.
 inline MetadataPtr constantMetadata(const SourceSpec& source) {
   return std::make_shared<Metadata>(
-      Metadata{{.url = source.name, .version = concat("constant ", source.ownSubject)},
+      Metadata{{.url = source.name, .version = concat("constant ", source.replacedKey)},
                {.freshUntil = TimePoint::max()}});
 }
 

@@ -6,8 +6,8 @@
 
 namespace triptych::detail {
 
-std::string entryName(std::string_view subject, std::string_view variant) {
-  return variant.empty() ? md5(subject) : concat(md5(subject), '-', md5(variant));
+std::string entryName(std::string_view primaryKey, std::string_view variant) {
+  return variant.empty() ? md5(primaryKey) : concat(md5(primaryKey), '-', md5(variant));
 }
 
 bool isEntryName(std::string_view name) {
@@ -18,7 +18,7 @@ bool isEntryName(std::string_view name) {
 }
 
 std::string originalNameOf(const SourceSpec& source) {
-  return entryName(source.subject, source.credentialDigest);
+  return entryName(source.primaryKey, source.credentialDigest);
 }
 
 std::optional<ResponseRecord> readRecord(const DiskLruCache::Snapshot& snapshot) {

@@ -15,8 +15,8 @@ inline constexpr int kRecordValue = 0;
 inline constexpr int kBodyValue = 1;
 inline constexpr int kValuesPerEntry = 2;
 
-/// The MD5 of `subject`, then that of any `variant`. A subject's entries so share a prefix.
-std::string entryName(std::string_view subject, std::string_view variant = {});
+/// The MD5 of `primaryKey`, then that of any `variant`. A primary key's entries so share a prefix.
+std::string entryName(std::string_view primaryKey, std::string_view variant = {});
 bool isEntryName(std::string_view name);
 std::string originalNameOf(const SourceSpec& source);
 

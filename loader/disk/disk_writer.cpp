@@ -33,7 +33,7 @@ bool DiskWriter::hasSpaceFor(std::uint64_t bytes, bool isNew) {
 
 void DiskWriter::afterWrite(const EntryId& entry, std::uint64_t bytes) {
   WritableTier& tier = tierOf(entry.tier);
-  tier.stamp(entry.name);
+  tier.touch(entry.name);
   // If it had bitmaps already, they were not enough for someone.
   if (entry.tier == Tier::Http) catalog_.keepOriginal(entry.name);
   *writtenSinceCatchUp_ += bytes;
@@ -76,7 +76,7 @@ void DiskWriter::confirm(const EntryId& entry, const ResponseRecord& confirmed) 
   if (std::optional<DiskLruCache::Editor> editor = snapshot->edit()) {
     editor->set(kRecordValue, formatRecord(*record));
     // Failing only means asking the server again.
-    if (editor->commit()) tierOf(entry.tier).stamp(entry.name);
+    if (editor->commit()) tierOf(entry.tier).touch(entry.name);
   }
   compactIfDue(*store);
 }
@@ -114,7 +114,7 @@ Result<bool> DiskWriter::dropIfDamaged(const EntryId& entry) {
 void DiskWriter::noteUses(Tier tier, const std::vector<std::string>& names) {
   DiskStore* store = names.empty() ? nullptr : tierOf(tier).ifPresent();
   if (store == nullptr || !store->noteUses(names)) return;
-  for (const std::string& name : names) tierOf(tier).stamp(name);
+  for (const std::string& name : names) tierOf(tier).touch(name);
   compactIfDue(*store);
 }
 

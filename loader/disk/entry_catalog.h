@@ -17,8 +17,8 @@ struct EntryId {
   std::string name;
 };
 
-/// The entries of both disk tiers by subject, as their journals were when last read. No operation
-/// depends on how many subjects there are. Not thread-safe.
+/// The entries of both disk tiers by primary key, as their journals were when last read. No
+/// operation depends on how many primary keys there are. Not thread-safe.
 class EntryCatalog {
  public:
   /// It keeps a pointer to `name`.
@@ -28,7 +28,7 @@ class EntryCatalog {
   void clear(Tier tier) noexcept;
 
   DiskUsage usage() const { return usage_.http + usage_.resized; }
-  /// `prefix` holds at least a whole subject.
+  /// `prefix` holds at least a whole primary key.
   std::vector<std::string> namesWith(Tier tier, std::string_view prefix) const;
 
   /// Of the least recently used image that has an original and a bitmap, the largest entry.
@@ -37,18 +37,18 @@ class EntryCatalog {
   void keepOriginal(const std::string& name) noexcept;
 
  private:
-  using Subject = std::size_t;  // A hash, which spares a string for each entry.
+  using KeyHash = std::size_t;  // A hash, which spares a string for each entry.
   struct Copy {
     Tier tier;
     const std::string* name;
     std::uint64_t size;
   };
 
-  static Subject subjectOf(std::string_view name);
-  bool isHeldTwice(Subject subject) const;
+  static KeyHash hashOf(std::string_view name);
+  bool isInBothTiers(KeyHash hash) const;
 
-  std::unordered_multimap<Subject, Copy> copies_;
-  LinkedHashMap<Subject, std::monostate> heldTwice_{LinkOrder::Access};
+  std::unordered_multimap<KeyHash, Copy> copies_;
+  LinkedHashMap<KeyHash, std::monostate> inBothTiers_{LinkOrder::Access};
   PerDiskTier<DiskUsage> usage_;
 };
 

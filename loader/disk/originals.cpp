@@ -14,9 +14,10 @@ std::optional<StoredEntry> DiskReader::findResponse(const std::string& name, std
   std::optional<StoredEntry> found = find({Tier::Http, name});
   if (!found) return std::nullopt;
   const ResponseRecord& record = found->record;
-  const bool sameKey = record.key.empty() ? entryName(record.url) == name &&
-                                                (record.url == key || record.url == source.subject)
-                                          : record.key == key;
+  const bool sameKey =
+      record.key.empty()
+          ? entryName(record.url) == name && (record.url == key || record.url == source.primaryKey)
+          : record.key == key;
   if (!sameKey || !matchesVary(record, source.headers)) return std::nullopt;
   if (countsAsUse) cache_.noteUse(found->id);
   return found;

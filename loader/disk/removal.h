@@ -24,7 +24,7 @@ struct Removal {
   bool covers(const EntryId& id, const ResponseRecord& record) const;
 
   std::optional<Tier> tier{};  ///< Nothing for both.
-  std::string prefix{};        ///< Of names: a subject's, one alone, or if it is empty all.
+  std::string prefix{};        ///< Of names: a primary key's, one alone, or if it is empty all.
   std::optional<OtherVersions> only{};
 };
 

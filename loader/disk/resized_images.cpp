@@ -25,7 +25,7 @@ std::string fullKeyOf(const ImagePlan& plan) {
 }
 
 EntryId resizedIdOf(const ImagePlan& plan) {
-  return {Tier::Resized, entryName(plan.source.subject, fullKeyOf(plan))};
+  return {Tier::Resized, entryName(plan.source.primaryKey, fullKeyOf(plan))};
 }
 
 }  // namespace

@@ -59,7 +59,7 @@ std::optional<WritableTier::Aged> WritableTier::oldest() {
   return found;
 }
 
-void WritableTier::stamp(const std::string& name) {
+void WritableTier::touch(const std::string& name) {
   try {
     shared_.options.fileSystem->setModified(store_->files().value(name, kRecordValue),
                                             std::chrono::system_clock::now());

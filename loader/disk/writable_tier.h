@@ -42,7 +42,7 @@ class WritableTier : private Supervisor {
   };
   std::optional<Aged> oldest();
   /// A journal orders one tier. The times of the record files order the two against each other.
-  void stamp(const std::string& name);
+  void touch(const std::string& name);
 
  private:
   void onAdded(const std::string& key, DiskUsage usage) override;

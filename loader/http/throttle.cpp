@@ -59,8 +59,8 @@ double Throttle::acceptedInLastSecond(TimePoint now) {
 // At a rate that it has taken before, one or two are a server's bad luck, which going slowly would
 // not mend.
 int Throttle::refusalsForACut() const {
-  const bool isNewGround = limit_ && limit_->refusedRate && limit_->rate >= *limit_->refusedRate;
-  return isNewGround || (limit_ && limit_->rate < kLowRate) ? 1 : 3;
+  const bool isUntriedRate = limit_ && limit_->refusedRate && limit_->rate >= *limit_->refusedRate;
+  return isUntriedRate || (limit_ && limit_->rate < kLowRate) ? 1 : 3;
 }
 
 void Throttle::cutRate(TimePoint now) {
@@ -96,17 +96,17 @@ bool Throttle::noteAccepted(Attempt attempt, TimePoint now) {
   const bool wasTakingNothing = history_.isTakingNothing();
   const std::uint64_t sentBeforeCut = limit_ ? limit_->sentBeforeCut : 0;
   const int refusals = history_.noteAccepted(attempt, sentBeforeCut);
-  const bool hasOpened = limit_ && wasTakingNothing && !history_.isTakingNothing();
-  const bool wasNeverShut = hasOpened && attempt.number <= limit_->sentBeforePause;
-  if (hasOpened) limit_->pausesInARow = 0;
-  if (wasNeverShut && !limit_->refusedRate) limit_.reset();
+  const bool hasReopened = limit_ && wasTakingNothing && !history_.isTakingNothing();
+  const bool wasNeverClosed = hasReopened && attempt.number <= limit_->sentBeforePause;
+  if (hasReopened) limit_->pausesInARow = 0;
+  if (wasNeverClosed && !limit_->refusedRate) limit_.reset();
 
   if (refusals >= refusalsForACut()) {
     cutRate(now);
   } else if (limit_ && attempt.number > sentBeforeCut) {
     raiseRate();
   }
-  return wasNeverShut;
+  return wasNeverClosed;
 }
 
 std::optional<std::chrono::milliseconds> Throttle::noteRefused(

@@ -41,7 +41,7 @@ MemoryEntryPtr MemoryCache::find(const ImagePlan& plan) {
 
 MemoryEntryPtr MemoryCache::restoreEvicted(const ImagePlan& plan) {
   const std::lock_guard lock(mutex_);
-  const WeakEntries* entries = bySubject_.find(plan.source.subject);
+  const WeakEntries* entries = byPrimaryKey_.find(plan.source.primaryKey);
   if (entries == nullptr) return nullptr;
   const auto weak = std::ranges::find(*entries, plan.memoryKey, &WeakEntry::key);
   if (weak == entries->end()) return nullptr;
@@ -56,7 +56,7 @@ MemoryEntryPtr MemoryCache::restoreEvicted(const ImagePlan& plan) {
 
 BitmapPtr MemoryCache::findPreview(const ImagePlan& plan) {
   const std::lock_guard lock(mutex_);
-  const WeakEntries* entries = bySubject_.find(plan.source.subject);
+  const WeakEntries* entries = byPrimaryKey_.find(plan.source.primaryKey);
   if (entries == nullptr) return nullptr;
   BitmapPtr best;
   std::tuple<bool, bool, std::size_t> bestScore;
@@ -86,8 +86,8 @@ void MemoryCache::put(const ImagePlan& plan, MemoryEntry entry) {
                  std::exchange(entry.image.animation, {})};
   weak.withoutPixels = std::move(entry);
   const std::lock_guard lock(mutex_);
-  if (bySubject_.find(source.subject) == nullptr) bySubject_.put(source.subject, {});
-  WeakEntries& entries = *bySubject_.find(source.subject);
+  if (byPrimaryKey_.find(source.primaryKey) == nullptr) byPrimaryKey_.put(source.primaryKey, {});
+  WeakEntries& entries = *byPrimaryKey_.find(source.primaryKey);
   recent_.remove(weak.key);
   std::erase_if(entries,
                 [&](const WeakEntry& one) { return one.key == weak.key || one.expired(); });
@@ -96,9 +96,9 @@ void MemoryCache::put(const ImagePlan& plan, MemoryEntry entry) {
 }
 
 template <class Test>
-bool MemoryCache::removeIf(const std::string& subject, Test test) {
+bool MemoryCache::removeIf(const std::string& primaryKey, Test test) {
   const std::lock_guard lock(mutex_);
-  WeakEntries* entries = bySubject_.find(subject);
+  WeakEntries* entries = byPrimaryKey_.find(primaryKey);
   if (entries == nullptr) return false;
   bool removed = false;
   std::erase_if(*entries, [&](const WeakEntry& one) {
@@ -110,13 +110,13 @@ bool MemoryCache::removeIf(const std::string& subject, Test test) {
   return removed;
 }
 
-bool MemoryCache::removeSubject(const std::string& subject) {
-  return removeIf(subject, [](const WeakEntry&) { return true; });
+bool MemoryCache::removeAll(const std::string& primaryKey) {
+  return removeIf(primaryKey, [](const WeakEntry&) { return true; });
 }
 
 void MemoryCache::removeOtherVersions(const SourceSpec& source,
                                       const std::optional<std::string>& version) {
-  removeIf(source.subject, [&](const WeakEntry& one) {
+  removeIf(source.primaryKey, [&](const WeakEntry& one) {
     return one.sourceKey == source.key &&
            isOtherVersion(one.withoutPixels.metadata->record, version, source.headers);
   });
@@ -125,13 +125,13 @@ void MemoryCache::removeOtherVersions(const SourceSpec& source,
 void MemoryCache::trim(std::size_t bytes) {
   const std::lock_guard lock(mutex_);
   recent_.trimToSize(bytes);
-  bySubject_.sweep();
+  byPrimaryKey_.sweep();
 }
 
 void MemoryCache::clear() {
   const std::lock_guard lock(mutex_);
   recent_.evictAll();
-  bySubject_ = {};
+  byPrimaryKey_ = {};
 }
 
 }  // namespace triptych::detail

@@ -35,7 +35,7 @@ class MemoryCache {
   void put(const ImagePlan& plan, MemoryEntry entry);
 
   /// Returns whether there were any.
-  bool removeSubject(const std::string& subject);
+  bool removeAll(const std::string& primaryKey);
   /// Removes the images that `isOtherVersion` holds for.
   void removeOtherVersions(const SourceSpec& source, const std::optional<std::string>& version);
   void clear();
@@ -56,18 +56,18 @@ class MemoryCache {
     bool expired() const { return bitmap.expired(); }
   };
 
-  /// One subject's images, evicted or not.
+  /// One primary key's images, evicted or not.
   struct WeakEntries : std::vector<WeakEntry> {
     bool expired() const { return std::ranges::all_of(*this, &WeakEntry::expired); }
   };
 
   MemoryEntryPtr restoreEvicted(const ImagePlan& plan);
   template <class Test>
-  bool removeIf(const std::string& subject, Test test);
+  bool removeIf(const std::string& primaryKey, Test test);
 
   std::mutex mutex_;  // Held for every change, but not for a hit.
   LruCache<std::string, MemoryEntryPtr> recent_;
-  SweepingMap<WeakEntries> bySubject_;
+  SweepingMap<WeakEntries> byPrimaryKey_;
 };
 
 }  // namespace triptych::detail

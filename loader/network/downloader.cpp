@@ -13,7 +13,7 @@ Downloader::Downloader(const LoaderContext& context, EventLoop& loop, DiskCache&
       disk_(disk),
       resumable_(resumable),
       queue_(context.options.http.maxDownloads, context.options.http.maxConnectionsPerHost,
-             WorkQueue::Sharing::LeavingRoom),
+             WorkQueue::Sharing::Fair),
       tokens_(context, *context.loop, "triptych-token", kTokenThreads, kTokenThreads) {
   const HttpOptions& http = context.options.http;
   transports_.emplace("", makeCurlTransport(http));

@@ -13,11 +13,11 @@ RateLimiter::State& RateLimiter::stateOf(const std::string& origin) {
     const TimePoint now = options_.clock->now();
     std::erase_if(origins_, [now](const auto& entry) {
       return entry.second.throttle.isIdle(now) && now >= entry.second.closedUntil &&
-             entry.second.holds.empty();
+             !entry.second.hold;
     });
     sweepAt_ = 64 + 2 * origins_.size();
   }
-  return origins_.emplace(origin, State{Throttle(options_.http)}).first->second;
+  return origins_.try_emplace(origin, options_.http).first->second;
 }
 
 Result<std::optional<std::uint64_t>> RateLimiter::tryAcquire(const std::string& origin) {
@@ -42,7 +42,8 @@ void RateLimiter::noteAccepted(const std::string& origin, Attempt attempt) {
   State& state = stateOf(origin);
   if (!state.throttle.noteAccepted(attempt, options_.clock->now())) return;
   state.closedUntil = {};
-  releaseAll(origin);
+  state.hasWaited = false;
+  release(origin);
 }
 
 std::optional<milliseconds> RateLimiter::noteRefused(const std::string& origin, Attempt attempt,
@@ -62,7 +63,8 @@ std::optional<milliseconds> RateLimiter::noteRefused(const std::string& origin, 
     state.closingStatus = status;
     // Those in flight may yet show that it is only these URLs, and a failed load cannot be taken
     // back.
-    releaseAll(origin);
+    state.hasWaited = false;
+    release(origin);
     if (downloads_.runningIn(origin) > 0) hold(origin, kWaitForOtherAnswers);
   } else if (pause > milliseconds(0)) {
     hold(origin, options_.clock->beginWait(*pause));
@@ -72,20 +74,18 @@ std::optional<milliseconds> RateLimiter::noteRefused(const std::string& origin, 
 }
 
 void RateLimiter::hold(const std::string& origin, milliseconds wait) {
-  auto& holds = stateOf(origin).holds;
-  std::list<std::optional<EventLoop::Timer>> added(1);
-  added.front().emplace(loop_, wait, [this, origin, &holds, held = added.begin()] {
-    downloads_.release(origin);
-    holds.erase(held);
-  });
-  downloads_.hold(origin);
-  holds.splice(holds.end(), added);
+  std::optional<EventLoop::Timer>& timer = stateOf(origin).hold;
+  if (timer && timer->due() >= SteadyClock::now() + wait) return;
+  downloads_.setHeld(origin, false);  // In case there is no memory for the timer.
+  timer.emplace(loop_, wait, [this, origin] { release(origin); });
+  downloads_.setHeld(origin, true);
 }
 
-void RateLimiter::releaseAll(const std::string& origin) {
-  State& state = stateOf(origin);
-  state.hasWaited = false;
-  for (; !state.holds.empty(); state.holds.pop_front()) downloads_.release(origin);
+void RateLimiter::release(const std::string& origin) {
+  if (std::optional<EventLoop::Timer>& timer = stateOf(origin).hold) {
+    timer.reset();
+    downloads_.setHeld(origin, false);
+  }
 }
 
 }  // namespace triptych::detail

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <list>
 #include <unordered_map>
 
 #include "loader/http/throttle.h"
@@ -32,18 +31,20 @@ class RateLimiter {
 
  private:
   struct State {
+    explicit State(const HttpOptions& options) : throttle(options) {}
+
     Throttle throttle;
     TimePoint closedFrom{}, closedUntil{};
     int closingStatus = 0;
     /// The turn has come, even if the program's clock has not moved.
     bool hasWaited = false;
-    std::list<std::optional<EventLoop::Timer>> holds{};
+    std::optional<EventLoop::Timer> hold;
   };
 
   State& stateOf(const std::string& origin);
-  /// For this much real time.
+  /// For at least this much real time.
   void hold(const std::string& origin, std::chrono::milliseconds wait);
-  void releaseAll(const std::string& origin);
+  void release(const std::string& origin);
 
   const LoaderOptions& options_;
   EventLoop& loop_;

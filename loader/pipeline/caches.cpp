@@ -15,9 +15,9 @@ bool mayKeep(const SourceSpec& source, const ResponseRecord& record, Sequence fo
 bool Caches::evict(const SourceSpec& source) {
   std::unique_lock lock(mutex_);
   const PendingRemovalPtr removal =
-      context_.hasDisk() ? disk.remove({.prefix = entryName(source.subject)}) : nullptr;
-  const bool wasInMemory = memory.removeSubject(source.subject);
-  generations_.end(source.subject);
+      context_.hasDisk() ? disk.remove({.prefix = entryName(source.primaryKey)}) : nullptr;
+  const bool wasInMemory = memory.removeAll(source.primaryKey);
+  generations_.end(source.primaryKey);
   lock.unlock();
   return (removal && disk.await(removal).value_or(false)) || wasInMemory;
 }
@@ -40,7 +40,7 @@ bool Caches::noteAnswer(const SourceSpec& source, const std::optional<std::strin
   if (latest.hasNewerAnswerThan(askedAt)) return false;
   const bool hasChanged = latest.version && latest.version != version;
   if (context_.hasDisk() && (answer == Answer::Body || hasChanged)) {
-    disk.remove({.prefix = entryName(source.subject),
+    disk.remove({.prefix = entryName(source.primaryKey),
                  .only = {{source.key, originalNameOf(source), source.headers, version}}});
   }
   memory.removeOtherVersions(source, version);

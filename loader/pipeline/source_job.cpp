@@ -62,7 +62,7 @@ class SourceJob : public Job<SourceResult> {
 
   void finishWithConstant() {
     const CacheStatus status{constantMetadata(source()), nextSequence(), Source::Local};
-    if (asksAfresh(query_.policy) && !source().ownSubject.empty())
+    if (asksAfresh(query_.policy) && !source().replacedKey.empty())
       pipeline_.caches.noteAnswer(source(), status.metadata->record.version, status.foundAt,
                                   Caches::Answer::Body);
     finish(SourceResult{status});

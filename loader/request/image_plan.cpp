@@ -122,7 +122,7 @@ Result<void> Planner::describeUrl(const RequestSpec& request, SourceSpec& source
   if (scheme == "data") {
     source.kind = SourceKind::DataUrl;
     source.name = "a data URL";
-    source.subject = "data:" + sha256(source.url.text);
+    source.primaryKey = "data:" + sha256(source.url.text);
     return {};
   }
   if (!source.url.isHttp() && !options_.fetchers.contains(scheme)) {
@@ -141,8 +141,8 @@ Result<void> Planner::describeUrl(const RequestSpec& request, SourceSpec& source
   source.rules = own.empty() ? plainRules_ : CallerRules::of(source.callerHeaders);
   source.token = request.token;
   source.hasCallersKey = !request.cacheKey.empty();
-  source.subject = source.url.storedAs();
-  source.name = source.nameOf(source.subject);
+  source.primaryKey = source.url.storedAs();
+  source.name = source.nameOf(source.primaryKey);
   if (!source.hasCallersKey)
     source.credentialDigest =
         digestOfHeaders(source.callerHeaders, request.tokenHeader(), mayBeCredential);
@@ -202,19 +202,20 @@ Result<std::shared_ptr<ImagePlan>> Planner::planOne(const RequestSpec& request) 
     source.bytes = request.bytes;
     source.name = isFile ? request.location : "an image in memory";
     // The space keeps these apart from every URL.
-    source.subject = concat(isFile ? "file " : "bytes ", percentEncode(request.location, "%"));
+    source.primaryKey = concat(isFile ? "file " : "bytes ", percentEncode(request.location, "%"));
   }
 
   const bool keyedByUrl = source.kind == SourceKind::Url && request.cacheKey.empty();
   if (!request.cacheKey.empty())
-    source.ownSubject =
-        std::exchange(source.subject, "key " + percentEncode(request.cacheKey, "%"));
-  source.key = source.subject;
-  if (keyedByUrl && (source.name != source.subject || !source.credentialDigest.empty())) {
-    source.key = concat("private ", sha256(concat(source.subject, '\n', source.credentialDigest)));
+    source.replacedKey =
+        std::exchange(source.primaryKey, "key " + percentEncode(request.cacheKey, "%"));
+  source.key = source.primaryKey;
+  if (keyedByUrl && (source.name != source.primaryKey || !source.credentialDigest.empty())) {
+    source.key =
+        concat("private ", sha256(concat(source.primaryKey, '\n', source.credentialDigest)));
   }
 
-  source.generation = generations_.current(source.subject);
+  source.generation = generations_.current(source.primaryKey);
   source.latest = generations_.latestOf(source.key);
   plan->policy = policyFor(source.kind, request.cachePolicy);
   plan->rendition = request.rendition;
@@ -223,10 +224,10 @@ Result<std::shared_ptr<ImagePlan>> Planner::planOne(const RequestSpec& request) 
   const bool plain = keyedByUrl && source.url.userInfo.empty() &&
                      std::ranges::none_of(request.headers, mayBeCredential, &Header::name);
   const std::string sourcePart =
-      concat(plain ? kPlainUrlFollows : kSourceKeyFollows, plain ? source.subject : source.key);
+      concat(plain ? kPlainUrlFollows : kSourceKeyFollows, plain ? source.primaryKey : source.key);
   plan->memoryKey = plan->renditionKey + sourcePart;
   appendRenditionKey(plan->familyKey, request.rendition, false);
-  if (!plain) plan->familyKey += sourcePart;  // Otherwise the subject says it all.
+  if (!plain) plan->familyKey += sourcePart;  // Otherwise the primary key says it all.
   return plan;
 }
 

@@ -25,14 +25,15 @@ struct SourceSpec {
   std::shared_ptr<const TokenSpec> token;
   bool hasCallersKey = false;
 
-  std::string name;     ///< For messages and cache files: free of secrets.
-  std::string subject;  ///< What `evict` goes by: the canonical URL, or the caller's key.
+  std::string name;        ///< For messages and cache files: free of secrets.
+  std::string primaryKey;  ///< What `evict` goes by: the canonical URL, or the caller's key.
   std::string credentialDigest;
   std::string key;  ///< In full, and free of secrets.
   /// A digest of the request's own headers that Vary might name. It splits jobs, not entries.
   std::string negotiation;
 
-  std::string ownSubject;  ///< What `subject` would be without the caller's key, if there is one.
+  std::string
+      replacedKey;  ///< What `primaryKey` would be without the caller's key, if there is one.
   /// As of when the load began. Only loads of one generation share work.
   std::shared_ptr<const Generation> generation;
   std::shared_ptr<LatestVersion> latest;

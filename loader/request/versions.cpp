@@ -14,9 +14,9 @@ Sequence nextSequence() {
   return ++last;
 }
 
-std::shared_ptr<const Generation> Generations::current(const std::string& subject) {
+std::shared_ptr<const Generation> Generations::current(const std::string& primaryKey) {
   const std::lock_guard lock(mutex_);
-  return generations_.findOrCreate(subject);
+  return generations_.findOrCreate(primaryKey);
 }
 
 std::shared_ptr<LatestVersion> Generations::latestOf(const std::string& sourceKey) {
@@ -24,15 +24,15 @@ std::shared_ptr<LatestVersion> Generations::latestOf(const std::string& sourceKe
   return versions_.findOrCreate(sourceKey);
 }
 
-void Generations::end(const std::string& subject) {
+void Generations::end(const std::string& primaryKey) {
   const std::lock_guard lock(mutex_);
-  if (const std::weak_ptr<Generation>* known = generations_.find(subject)) endIfInUse(*known);
-  generations_.remove(subject);
+  if (const std::weak_ptr<Generation>* known = generations_.find(primaryKey)) endIfInUse(*known);
+  generations_.remove(primaryKey);
 }
 
 void Generations::endAll() {
   const std::lock_guard lock(mutex_);
-  for (const auto& [subject, generation] : generations_) endIfInUse(generation);
+  for (const auto& [primaryKey, generation] : generations_) endIfInUse(generation);
   generations_ = {};
 }
 

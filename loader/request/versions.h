@@ -18,7 +18,7 @@ using Sequence = std::uint64_t;
 /// Thread-safe.
 Sequence nextSequence();
 
-/// The loads of a subject that began between two of its removals. Thread-safe.
+/// The loads of a primary key that began between two of its removals. Thread-safe.
 struct Generation {
   const Sequence id = nextSequence();
   /// By `evict` or `clear`. Its loads go on, and keep nothing.
@@ -44,10 +44,10 @@ struct LatestVersion {
 /// for it to judge, so that work owns it, and memory follows the loads in flight. Thread-safe.
 class Generations {
  public:
-  std::shared_ptr<const Generation> current(const std::string& subject);
+  std::shared_ptr<const Generation> current(const std::string& primaryKey);
   std::shared_ptr<LatestVersion> latestOf(const std::string& sourceKey);
 
-  void end(const std::string& subject);
+  void end(const std::string& primaryKey);
   void endAll();
 
  private:

@@ -22,6 +22,8 @@ class EventLoop {
     Timer& operator=(const Timer&) = delete;
     ~Timer() { loop_.timers_.erase(key_); }
 
+    SteadyClock::time_point due() const { return key_.first; }
+
    private:
     EventLoop& loop_;
     std::pair<SteadyClock::time_point, const Timer*> key_;

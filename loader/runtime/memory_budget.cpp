@@ -8,21 +8,21 @@ bool MemoryBudget::Share::acquire(std::uint64_t bytes, const std::stop_token& st
   constexpr int kMostTimesPassed = 64;
   bytes = std::min(bytes, budget_.capacity_);
   std::unique_lock lock(budget_.mutex_);
-  std::list<int>& line = budget_.timesPassed_;
-  const auto place = line.insert(line.end(), 0);
+  std::list<int>& waiters = budget_.timesPassed_;
+  const auto place = waiters.insert(waiters.end(), 0);
   const bool granted = budget_.changed_.wait(lock, stop, [&] {
-    const bool mayGo = place == line.begin() || line.front() < kMostTimesPassed;
+    const bool mayGo = place == waiters.begin() || waiters.front() < kMostTimesPassed;
     const std::uint64_t taken = budget_.used_ + budget_.reserved_;
     return mayGo &&
            (budget_.used_ == 0 || bytes <= budget_.capacity_ - std::min(taken, budget_.capacity_));
   });
   if (granted) {
-    ++line.front();
+    ++waiters.front();
     budget_.used_ += bytes;
     bytes_ += bytes;
   }
-  line.erase(place);
-  if (!line.empty()) budget_.changed_.notify_all();
+  waiters.erase(place);
+  if (!waiters.empty()) budget_.changed_.notify_all();
   return granted;
 }
 

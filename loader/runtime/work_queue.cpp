@@ -43,7 +43,7 @@ bool WorkQueue::Slots::hasOneFor(Urgency urgency, int limit) const {
 }
 
 // Of 32 slots, one group gets at most 25 and a second 5. The last is only for a group with none.
-bool WorkQueue::leavesRoom(const Group& group, Urgency urgency) const {
+bool WorkQueue::isWithinShare(const Group& group, Urgency urgency) const {
   const int own = group.slots.takenFor(urgency);
   return sharing_ == Sharing::FirstCome || own == 0 ||
          own / 4 < limit_ - slots_.takenFor(urgency) - 1;
@@ -54,7 +54,7 @@ void WorkQueue::dispatch(Urgency minimum) {
   for (auto next = inOrder_.begin(); next != inOrder_.end() && next->first != kNever;) {
     const Urgency urgency = next->first.first.urgency;
     Group& group = *(next++)->second;
-    if (!leavesRoom(group, urgency)) continue;
+    if (!isWithinShare(group, urgency)) continue;
     if (urgency < minimum || !slots_.hasOneFor(urgency, limit_)) return;
     Ticket& ticket = *group.waiting.extract(group.waiting.begin()).mapped();
     ticket.running_ = true;
@@ -83,9 +83,9 @@ std::optional<std::uint64_t> WorkQueue::firstOrderIn(const std::string& group) c
   return found->second.waiting.begin()->second->position_.first.order;
 }
 
-void WorkQueue::addHolds(const std::string& group, int count) {
+void WorkQueue::setHeld(const std::string& group, bool held) {
   Group& found = groupNamed(group);
-  found.holds += count;
+  found.held = held;
   update(found);
 }
 
@@ -100,11 +100,11 @@ WorkQueue::Group& WorkQueue::groupNamed(const std::string& name) {
 
 void WorkQueue::update(Group& group) {
   auto node = inOrder_.extract(group.place);
-  if (group.waiting.empty() && group.slots.running == 0 && group.holds == 0)
+  if (group.waiting.empty() && group.slots.running == 0 && !group.held)
     return void(byName_.erase(byName_.find(group.name)));
   const Position first = group.waiting.empty() ? kNever : group.waiting.begin()->first;
   const bool hasSlot = group.unlimited || group.slots.hasOneFor(first.first.urgency, groupLimit_);
-  node.key() = hasSlot && group.holds == 0 ? first : kNever;
+  node.key() = hasSlot && !group.held ? first : kNever;
   group.place = inOrder_.insert(std::move(node));
 }
 

@@ -40,7 +40,7 @@ struct Rank {
 };
 
 /// Decides what runs next, under a limit in all and a limit for each group, such as a host. A full
-/// group holds up no other. Only making a ticket or a hold allocates.
+/// group holds up no other. Destroying a ticket or changing its urgency allocates nothing.
 class WorkQueue {
   struct Group;
   using Position = std::pair<Rank, std::uint64_t>;  // Of equal ranks, the older ticket goes first.
@@ -74,7 +74,7 @@ class WorkQueue {
   enum class Sharing {
     FirstCome,
     /// A group that already has slots leaves some free, the more so the more it has.
-    LeavingRoom,
+    Fair,
   };
 
   WorkQueue(int limit, int groupLimit, Sharing sharing = Sharing::FirstCome)
@@ -89,9 +89,8 @@ class WorkQueue {
   /// Of the first in line. A new ticket with the same comes right behind it.
   std::optional<std::uint64_t> firstOrderIn(const std::string& group) const;
 
-  /// Nothing in the group starts until each `hold` has had its `release`.
-  void hold(const std::string& group) { addHolds(group, 1); }
-  void release(const std::string& group) { addHolds(group, -1); }
+  /// Nothing in the group starts while it is held.
+  void setHeld(const std::string& group, bool held);
 
  private:
   /// Every group: by its first ticket if that is within the group's own limit, or else at `kNever`.
@@ -113,13 +112,13 @@ class WorkQueue {
     Groups::iterator place;
     std::map<Position, Ticket*> waiting{};
     Slots slots{};
-    int holds = 0;
+    bool held = false;
     bool unlimited = false;
   };
 
   Group& groupNamed(const std::string& name);
-  void addHolds(const std::string& group, int count);
-  bool leavesRoom(const Group& group, Urgency urgency) const;
+
+  bool isWithinShare(const Group& group, Urgency urgency) const;
   /// Call after any change to a group. May destroy it.
   void update(Group& group);
 

@@ -134,7 +134,7 @@ TEST_F(FairnessTest, TheFirstResultDoesNotWaitForTheWholeQueueToPassAStage) {
 }
 
 TEST(WorkQueue, AGroupWithSlotsLeavesMoreFreeTheMoreItHas) {
-  detail::WorkQueue queue(32, 32, detail::WorkQueue::Sharing::LeavingRoom);
+  detail::WorkQueue queue(32, 32, detail::WorkQueue::Sharing::Fair);
   std::map<std::string, int> started;
   std::list<detail::WorkQueue::Ticket> tickets;
   for (const char* host : {"a", "b", "c", "d"}) {

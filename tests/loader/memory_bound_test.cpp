@@ -1,5 +1,11 @@
+#include <list>
+#include <numeric>
+#include <random>
+
+#include "loader/network/body_budget.h"
 #include "tests/support/allocation_count.h"
 #include "tests/support/loader_fixture.h"
+#include "tests/support/nginx.h"
 #include "tests/support/scripted_server.h"
 
 namespace triptych::test {
@@ -76,7 +82,7 @@ TEST_F(MemoryBoundTest, TimeSpentPausedCountsTowardsNoTimeout) {
   Gate decoder, headSent;
   const ScriptedServer server([&](const Conversation& talk) {
     if (talk.target == "/silent") return void(talk.stall());
-    if (talk.target == "/overdraws") {
+    if (talk.target == "/largest") {
       talk.respondInPart(huge, 1000);
       headSent.pass();
       talk.send(huge.substr(1000));
@@ -84,10 +90,10 @@ TEST_F(MemoryBoundTest, TimeSpentPausedCountsTowardsNoTimeout) {
       talk.respond(200, talk.target == "/paused" ? huge : body);
     }
   });
-  const auto overdraws = std::make_shared<RecordingTarget>();
+  const auto largest = std::make_shared<RecordingTarget>();
   const auto paused = std::make_shared<RecordingTarget>();
-  loader().load(Request(server.url("/overdraws")).transform(heldAt(decoder)), overdraws);
-  overdraws->progress.waitFor(1);
+  loader().load(Request(server.url("/largest")).transform(heldAt(decoder)), largest);
+  largest->progress.waitFor(1);
   loader().load(server.url("/paused"), paused);
   paused->progress.waitFor(1);
   headSent.open();
@@ -104,16 +110,16 @@ TEST_F(MemoryBoundTest, AGetPassesPauseThoughABodyWithNoRoomHasItsHostsOnlySlot)
   options.http.maxConnectionsPerHost = 1;
   const std::string huge = picture + std::string(2 * kMebibyte, '\0');
   Gate headSent;
-  const ScriptedServer overdrawing([&](const Conversation& talk) {
+  const ScriptedServer hogging([&](const Conversation& talk) {
     talk.respondInPart(huge, 1000);
     headSent.pass();
     talk.send(huge.substr(1000));
   });
   const ScriptedServer server([&](const Conversation& talk) { talk.respond(200, huge); });
   for (const char* name : {"waits", "wanted"}) fake->set(concat("fake:", name), responseOf(huge));
-  const auto overdraws = std::make_shared<RecordingTarget>();
-  loader().load(overdrawing.url(), overdraws);
-  overdraws->progress.waitFor(1);
+  const auto largest = std::make_shared<RecordingTarget>();
+  loader().load(hogging.url(), largest);
+  largest->progress.waitFor(1);
   const std::string waiting[] = {server.url("/waits"), "fake:waits"};
   for (const std::string& url : waiting) load(url);
   server.requests.waitFor(1);
@@ -125,12 +131,12 @@ TEST_F(MemoryBoundTest, AGetPassesPauseThoughABodyWithNoRoomHasItsHostsOnlySlot)
        {server.url("/wanted"), std::string("fake:wanted"), waiting[0], waiting[1]})
     EXPECT_EQ(get(url), "network RRRR") << url;
   loader().resume();
-  EXPECT_EQ(overdraws->events.waitFor(2).back(), "network RRRR");
+  EXPECT_EQ(largest->events.waitFor(2).back(), "network RRRR");
   EXPECT_THAT(results.waitFor(2), Each("network RRRR"));
   restart();
 }
 
-TEST_F(MemoryBoundTest, ABodyThatHasSpilledResumes) {
+TEST_F(MemoryBoundTest, ABodyLargerThanTheBacklogResumes) {
   const std::string body = picture + std::string(4 * kMebibyte, '\0');
   const std::size_t cut = 3 * kMebibyte;
   const ScriptedServer server([&](const Conversation& talk) {
@@ -148,6 +154,87 @@ TEST_F(MemoryBoundTest, ABodyThatHasSpilledResumes) {
   EXPECT_EQ(server.requests.value(), 2);
   restart();
   EXPECT_EQ(get(server.url()), "disk RRRR");
+}
+
+TEST_F(MemoryBoundTest, ItResumesThoughTheOnlySlotIsWaitingForItsMemory) {
+  options.http.maxDownloads = 1;
+  const std::string body = picture + std::string(3 * kMebibyte, '\0');
+  const std::size_t cut = 2 * kMebibyte;
+  Gate bothQueued;
+  SharedList<std::string> asked;
+  const ScriptedServer server([&](const Conversation& talk) {
+    const std::string range = talk.header("Range");
+    asked.add(talk.target + (range.empty() ? "" : " rest"));
+    if (talk.target == "/waits") return talk.respond(200, body);
+    if (range.empty()) {
+      bothQueued.pass();
+      talk.respondInPart(body, cut, "ETag: \"1\"\r\n");
+      return talk.hangUp();
+    }
+    const std::size_t start = std::stoul(range.substr(6));
+    talk.respond(
+        206, body.substr(start),
+        concat("Content-Range: bytes ", start, '-', body.size() - 1, '/', body.size(), "\r\n"));
+  });
+  options.diskCacheBytes = 0;
+  load(server.url("/cut"));
+  load(server.url("/waits"));
+  settle();
+  bothQueued.open();
+  EXPECT_THAT(results.waitFor(2), Each("network RRRR"));
+  EXPECT_THAT(asked.items(), ElementsAre("/cut", "/waits", "/cut rest"));
+  restart();
+}
+
+TEST_F(MemoryBoundTest, OneHugeBodyThatStallsHoldsUpNoOther) {
+  const ScriptedServer server([&](const Conversation& talk) {
+    if (talk.target != "/huge") return talk.respond(200, picture + std::string(600'000, '\0'));
+    talk.respondInPart(std::string(8 * kMebibyte, 'x'), 1000);
+    talk.stall();
+  });
+  const auto huge = std::make_shared<RecordingTarget>();
+  loader().load(server.url("/huge"), huge);
+  huge->progress.waitFor(1);
+  for (int index = 0; index < 5; ++index) load(server.url(concat('/', index)));
+  EXPECT_THAT(results.waitFor(5), Each("network RRRR"));
+  restart();
+}
+
+TEST_F(MemoryBoundTest, OnlyTheFirstStreamsToAnHttp2HostMayHaveToBeAskedForAgain) {
+  if (!Nginx::isInstalled()) GTEST_SKIP() << "nginx is not installed";
+  constexpr int kCount = 40;
+  const Nginx nginx({.tls = true});
+  writeFile(nginx.root() / "a", picture + std::string(900'000, '\0'));
+  options.http.caFile = nginx.certificate();
+  options.backlogBytes = 2 * kMebibyte;
+  for (int index = 0; index < kCount; ++index) load(nginx.url(concat("/a?", index)));
+  EXPECT_THAT(results.waitFor(kCount), Each("network RRRR"));
+  EXPECT_LE(loader().stats().requests, kCount + options.http.maxConnectionsPerHost);
+  restart();
+}
+
+TEST(BodyBudget, AllButTheLargestFitAndTheLargestCanAlwaysGrow) {
+  using Reservation = detail::BodyBudget::Reservation;
+  const detail::LoaderContext context({.backlogBytes = 100});
+  detail::BodyBudget budget(context);
+  std::minstd_rand random(1);
+  std::list<Reservation> bodies;
+  for (int step = 0; step < 5000; ++step) {
+    if (bodies.size() == 6) bodies.erase(std::next(bodies.begin(), random() % 6));
+    if (random() % 3 == 0 || bodies.empty()) bodies.emplace_back(budget);
+    Reservation& body = *std::next(bodies.begin(), random() % bodies.size());
+    const std::uint64_t before = body.bytes(), wanted = before + 1 + random() % 60;
+    std::vector<std::uint64_t> sizes;
+    for (const Reservation& one : bodies) sizes.push_back(&one == &body ? wanted : one.bytes());
+    std::ranges::sort(sizes);
+    const bool fits = std::accumulate(sizes.begin(), sizes.end() - 1, std::uint64_t{0}) <= 100;
+    ASSERT_EQ(body.growTo(wanted), fits);
+    ASSERT_EQ(body.bytes(), fits ? wanted : before);
+    Reservation& largest = *std::ranges::max_element(bodies, {}, &Reservation::bytes);
+    const std::uint64_t held = largest.bytes();
+    ASSERT_TRUE(largest.growTo(1'000'000));
+    largest.shrinkTo(held);
+  }
 }
 
 }  // namespace

@@ -102,6 +102,17 @@ TEST_F(NetworkTest, ACutBodyIsAnErrorHoweverItWasFramed) {
   expectNothingCached();
 }
 
+TEST_F(NetworkTest, ADecodersWordsDoNotMakeAWholeBodyACutOne) {
+  const ScriptedServer server([&](const Conversation& talk) {
+    talk.sendHead(200, "") && talk.send(picture);
+    talk.hangUp();
+  });
+  const Transformation failing{
+      "failing", [](const Bitmap&) -> Bitmap { throw DecodeError("the meeting was cut short"); }};
+  EXPECT_EQ(get(Request(server.url()).transform(failing)), "corrupt");
+  EXPECT_EQ(server.requests.value(), 1);
+}
+
 TEST_F(NetworkTest, ADroppedDownloadResumes) {
   const ScriptedServer server([&](const Conversation& talk) {
     if (talk.number > 0) return respondInRange(talk, kTag);

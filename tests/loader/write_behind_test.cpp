@@ -235,7 +235,7 @@ TEST_F(WriteBehindTest, EvictWinsOverACancelledBody) {
   EXPECT_FALSE(loader().cache().contains(small));
 }
 
-TEST_F(WriteBehindTest, ABodyThatSpilledSurvivesAnyFaultOfTheDisk) {
+TEST_F(WriteBehindTest, ABodyThatIsStreamedSurvivesAnyFaultOfTheDisk) {
   options.backlogBytes = 1 << 20;
   for (const std::string_view failing : {"create", "append", "read", "rename", "open"}) {
     for (const int allowed : {0, 2, 6}) {

@@ -37,9 +37,8 @@ endif()
 
 # Tests spend their time in the library, and compile several times faster unoptimised.
 function(triptych_build_quickly target)
-  if(MINGW AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
-    # Its linker takes quadratic time over the sections of -O0. At -Og it warns of its own stop_source.
-    target_compile_options(${target} PRIVATE -Og -Wno-maybe-uninitialized)
+  if(CMAKE_CXX_FLAGS_QUICK)
+    target_compile_options(${target} PRIVATE "SHELL:${CMAKE_CXX_FLAGS_QUICK}")
   elseif(NOT MSVC)
     target_compile_options(${target} PRIVATE -O0)
   endif()

@@ -39,7 +39,7 @@ std::error_code FolderReader::enter(std::string folder) {
   nextImage_ = 0;
   std::vector<std::string> inner;
   std::error_code failure, unknown;
-  for (fs::directory_iterator entry(openablePath(root_ / pathOf(folder_)), failure), end;
+  for (fs::directory_iterator entry = entriesOf(root_ / pathOf(folder_), failure), end;
        !failure && entry != end; entry.increment(failure)) {
     std::string name = textOf(entry->path().filename());
     if (name == kOwnFolder || isOwnOutput(name)) continue;

@@ -11,11 +11,6 @@ bool isWithin(const fs::path& path, const fs::path& folder) {
   return std::ranges::mismatch(folder, path).in1 == folder.end();
 }
 
-bool isSameFile(const fs::path& one, const fs::path& other) {
-  std::error_code missing;
-  return fs::equivalent(openablePath(one), openablePath(other), missing);
-}
-
 /// Where its name is, even if it is a link.
 fs::path placeOf(const fs::path& file) {
   return resolved(file.parent_path()) / pathOf(withSystemCaseFolded(textOf(file.filename())));
@@ -29,11 +24,6 @@ fs::path resolved(const fs::path& path) {
   fs::path real = fs::weakly_canonical(whole, unknown);
   if (unknown) real = whole.lexically_normal();
   return pathOf(withSystemCaseFolded(textOf(real.has_filename() ? real : real.parent_path())));
-}
-
-bool isFolder(const fs::path& path) {
-  std::error_code missing;
-  return fs::is_directory(openablePath(path), missing);
 }
 
 InputFiles::InputFiles(const FetchArguments& arguments) {

@@ -24,6 +24,5 @@ class InputFiles {
 
 /// Absolute and without links, as far as it exists.
 std::filesystem::path resolved(const std::filesystem::path& path);
-bool isFolder(const std::filesystem::path& path);
 
 }  // namespace triptych::command

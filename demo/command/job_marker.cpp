@@ -61,7 +61,7 @@ JobMarker::JobMarker(const FetchArguments& arguments)
 }
 
 void JobMarker::loadNotes(const fs::path& file) {
-  std::ifstream notes(openablePath(file), std::ios::binary);
+  auto notes = openStream<std::ifstream>(file);
   // A last line with no end was torn by a kill.
   for (std::string line; std::getline(notes, line) && !notes.eof();) {
     const std::size_t gap = line.find('\t');

@@ -30,7 +30,7 @@ ManifestFile::ManifestFile(const FetchArguments& arguments, const InputFiles& in
       lock();
       claimFor(arguments.shard);
     }
-    file_.open(openablePath(path_), std::ios::binary);
+    file_ = openStream<std::ofstream>(path_);
     if (!file_) throw std::system_error(errno, std::generic_category());
   } catch (const std::system_error& failure) {
     throw std::invalid_argument("cannot write " + name_ + ": " + failure.code().message());

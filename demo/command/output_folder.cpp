@@ -42,8 +42,7 @@ bool spoilsOneFile(std::error_code failure) {
 struct Occupant {
   Occupant(const fs::path& path, const Input& input, const std::optional<RecordEntry>& entry,
            const std::string& newContents) {
-    std::error_code unknown;
-    const fs::file_status status = fs::symlink_status(openablePath(path), unknown);
+    const fs::file_status status = kindOfFile(path);
     if (fs::is_directory(status))
       throw std::system_error(std::make_error_code(std::errc::is_a_directory));
     isForeign = fs::exists(status);

@@ -14,19 +14,6 @@ namespace {
 
 constexpr std::size_t kLongestCaption = 1000;
 
-bool nestsTooDeeply(std::string_view json) {
-  std::size_t depth = 0;
-  bool inString = false;
-  for (std::size_t at = 0; at < json.size() && depth <= kDeepestJson; ++at) {
-    const char c = json[at];
-    if (c == '\\') ++at;
-    if (c == '"') inString = !inString;
-    if (!inString && (c == '[' || c == '{')) ++depth;
-    if (!inString && (c == ']' || c == '}') && depth > 0) --depth;
-  }
-  return depth > kDeepestJson;
-}
-
 class JsonReader : public RowReader {
  public:
   enum class Layout { Array, Lines, SpreadObjects };
@@ -59,9 +46,9 @@ class JsonReader : public RowReader {
       } else if (isComment(text_.peek(3))) {
         text_.consume(text_.peekLine().value_or("").size());
       } else if (layout_ == Layout::Lines) {
-        const std::string_view line = text_.peekLine().value_or("");
-        if (nestsTooDeeply(line)) text_.refuseNestingAt(0);
-        return line.find_last_not_of(", \t") + 1;
+        const std::size_t length = text_.peekLine().value_or("").find_last_not_of(", \t") + 1;
+        endOfValue(text_, 0, "", SIZE_MAX, length - 1);  // Only for its limit on nesting.
+        return length;
       } else {
         return std::max<std::size_t>(1, endOfValue(text_, 0, arrayOpen_ ? ",]" : "").value_or(0));
       }

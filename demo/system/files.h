@@ -33,8 +33,30 @@ inline std::error_code failureOf(const std::function<void(FileSystem&)>& work) {
   }
 }
 
-/// In a form that the standard library can open however long it is.
+/// In a form that the standard library can open however long it is. The next five use it.
 std::filesystem::path openablePath(const std::filesystem::path& path);
+
+inline bool isFolder(const std::filesystem::path& path) {
+  std::error_code missing;
+  return std::filesystem::is_directory(openablePath(path), missing);
+}
+inline bool isSameFile(const std::filesystem::path& one, const std::filesystem::path& other) {
+  std::error_code missing;
+  return std::filesystem::equivalent(openablePath(one), openablePath(other), missing);
+}
+/// Of a link, its own.
+inline std::filesystem::file_status kindOfFile(const std::filesystem::path& path) {
+  std::error_code unknown;
+  return std::filesystem::symlink_status(openablePath(path), unknown);
+}
+inline std::filesystem::directory_iterator entriesOf(const std::filesystem::path& folder,
+                                                     std::error_code& failure) {
+  return {openablePath(folder), failure};
+}
+template <class FileStream>
+FileStream openStream(const std::filesystem::path& path) {
+  return FileStream(openablePath(path), FileStream::binary);
+}
 
 std::error_code createFolders(const std::filesystem::path& folder);
 std::error_code writeNewFile(const std::filesystem::path& path, ByteView bytes);

@@ -32,7 +32,8 @@ Scenarios::mapped_type exitingFrom(const std::function<void(ImageLoader&, const 
 }
 
 // The main thread may still be inside `load`. MinGW GCC 12's latches can miss a wake-up.
-std::promise<void> loadHasReturned;
+// It is never destroyed, since `exit` may run while `set_value` is returning.
+std::promise<void>& loadHasReturned = *new std::promise<void>;
 [[noreturn]] void exitAfterLoad() {
   loadHasReturned.get_future().wait();
   std::exit(0);

@@ -9,24 +9,23 @@ class HostingTest : public testing::Test {
  protected:
   void SetUp() override {
     if (!Nginx::isInstalled()) GTEST_SKIP() << "nginx is not installed";
-    nginx.emplace(
-        Nginx::Setup{.tls = true, .server = "expires 1h;", .certifiedAs = "DNS:localhost"});
+    nginx.emplace(Nginx::Setup{
+        .tls = true, .server = "expires 1h;", .certifiedAs = "DNS:localhost,IP:127.0.0.1"});
     writeFile(nginx->root() / "a", solidPng(kRed) + std::string(100'000, '\0'));
   }
 
   std::string url() const { return byName(nginx->url("/a")); }
 
   /// Returns the cache directory that it used.
-  fs::path expectToRun(std::vector<std::string> words) {
+  fs::path expectToRun(std::vector<std::string> words, const std::string& argument) {
     fs::path cache = scratch / concat(++runs);
-    words.insert(words.end(), {cache, url(), nginx->certificate()});
+    words.insert(words.end(), {argument, cache, url(), nginx->certificate()});
     const Finished finished = run(words);
     EXPECT_EQ(finished.status, 0) << finished.err;
     return cache;
   }
   fs::path expectSuccess(const std::string& scenario) {
-    if (windowsPrograms().empty()) return expectToRun({TRIPTYCH_GUEST_HOST, scenario});
-    return expectToRun({"wine", windowsPrograms() / "guest_host.exe", scenario});
+    return expectToRun(programToTest(TRIPTYCH_GUEST_HOST, "guest_host.exe"), scenario);
   }
 
   ScratchDirectory scratch;
@@ -57,11 +56,8 @@ TEST_F(HostingTest, ALeakedLoadersStuckCallbackDoesNotHoldUpTheEnd) {
   expectSuccess("callbackNeverReturns");
 }
 TEST_F(HostingTest, APluginMayBeUnloaded) {
-  if (windowsPrograms().empty()) {
-    expectToRun({TRIPTYCH_PLUGIN_HOST, TRIPTYCH_PLUGIN});
-  } else {
-    expectToRun({"wine", windowsPrograms() / "plugin_host.exe", "libguest_plugin.dll"});
-  }
+  expectToRun(programToTest(TRIPTYCH_PLUGIN_HOST, "plugin_host.exe"),
+              windowsPrograms().empty() ? TRIPTYCH_PLUGIN : "libguest_plugin.dll");
 }
 TEST_F(HostingTest, AForkedChildIsRefusedAtOnceAndCanExit) { expectSuccess("childOfABusyLoader"); }
 TEST_F(HostingTest, AForkedChildCanMakeALoaderOfItsOwn) { expectSuccess("childMakesItsOwnLoader"); }

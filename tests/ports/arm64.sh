@@ -34,9 +34,9 @@ step_arm64() {
     -DTRIPTYCH_INSTALL=OFF -DTRIPTYCH_WITH_{WEBP,GIF,AVIF,HEIC,JXL,TIFF,SVG}=ON -DTRIPTYCH_WITH_{QT,SDL}=OFF
   build arm64
   with_emulation ctest --test-dir "$root/build/arm64" -j "$(nproc)" --output-on-failure --no-tests=error
-  [[ -d $root/../shared/corpus ]] || return 0
-  prepare_strict
-  build strict triptych_cli
-  with_emulation "$root/tests/ports/same_pictures.py" "$root"/build/{strict,arm64}/bin/triptych \
+  [[ -d $root/../shared/corpus ]] || { say "No corpus, so the pictures are not compared."; return; }
+  configure test -DCMAKE_BUILD_TYPE=Release
+  build test triptych_cli
+  with_emulation "$root/tests/ports/same_pictures.py" "$root"/build/{test,arm64}/bin/triptych \
     "$root"/../shared/{corpus,more-formats}
 }

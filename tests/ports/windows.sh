@@ -63,7 +63,7 @@ lacks_export() {
 check_windows_dlls() {
   local installed=$root/build/windows-dll/installed consumer=$root/build/windows-dll/consumer
   configure windows-dll "$@" -DBUILD_SHARED_LIBS=ON -DTRIPTYCH_BUILD_COMMAND=OFF \
-    -DCMAKE_BUILD_TYPE=Quick "-DCMAKE_CXX_FLAGS_QUICK=-Og -Wno-maybe-uninitialized"
+    -DCMAKE_BUILD_TYPE=Quick
   build windows-dll
   cmake --install "$root/build/windows-dll" --prefix "$installed" >/dev/null
   cmake -S "$root/tests/packaging/consumer" -B "$consumer" -G Ninja "$1" "-DCMAKE_PREFIX_PATH=$installed;$prefix" >/dev/null

@@ -51,7 +51,7 @@ void benchmarkManyHosts(const fs::path& folder) {
   const auto timeIn = [&](auto commandFor) {
     const fs::path place = scratch / concat("run", ++runCount);
     const double seconds = succeeded(run(commandFor(place))).seconds;
-    if (std::ssize(filesIn(place / "out")) != std::ptrdiff_t{kHostCount} * kPhotosAHost)
+    if (std::ssize(filesIn(place / "out", ".jpg")) != std::ptrdiff_t{kHostCount} * kPhotosAHost)
       throw std::runtime_error("thumbnails are missing");
     return seconds;
   };

@@ -59,5 +59,20 @@ INSTANTIATE_TEST_SUITE_P(EveryPath, LargeBodyTest,
                                                           Disk::Full)),
                          nameOf);
 
+using Http2MemoryTest = LoaderFixture;
+
+TEST_F(Http2MemoryTest, OnlyTheFirstStreamsMayHaveToBeAskedForAgain) {
+  if (!Nginx::isInstalled()) GTEST_SKIP() << "nginx is not installed";
+  constexpr int kCount = 40;
+  const Nginx nginx({.tls = true});
+  writeFile(nginx.root() / "a", solidPng(kRed, {600, 600}) + std::string(900'000, '\0'));
+  options.http.caFile = nginx.certificate();
+  options.backlogBytes = 2 * kMebibyte;
+  for (int index = 0; index < kCount; ++index) load(nginx.url(concat("/a?", index)));
+  EXPECT_THAT(results.waitFor(kCount), Each("network RRRR"));
+  EXPECT_LE(loader().stats().requests, kCount + options.http.maxConnectionsPerHost);
+  restart();
+}
+
 }  // namespace
 }  // namespace triptych::test

@@ -5,7 +5,6 @@
 #include "loader/network/body_budget.h"
 #include "tests/support/allocation_count.h"
 #include "tests/support/loader_fixture.h"
-#include "tests/support/nginx.h"
 #include "tests/support/scripted_server.h"
 
 namespace triptych::test {
@@ -197,19 +196,6 @@ TEST_F(MemoryBoundTest, OneHugeBodyThatStallsHoldsUpNoOther) {
   huge->progress.waitFor(1);
   for (int index = 0; index < 5; ++index) load(server.url(concat('/', index)));
   EXPECT_THAT(results.waitFor(5), Each("network RRRR"));
-  restart();
-}
-
-TEST_F(MemoryBoundTest, OnlyTheFirstStreamsToAnHttp2HostMayHaveToBeAskedForAgain) {
-  if (!Nginx::isInstalled()) GTEST_SKIP() << "nginx is not installed";
-  constexpr int kCount = 40;
-  const Nginx nginx({.tls = true});
-  writeFile(nginx.root() / "a", picture + std::string(900'000, '\0'));
-  options.http.caFile = nginx.certificate();
-  options.backlogBytes = 2 * kMebibyte;
-  for (int index = 0; index < kCount; ++index) load(nginx.url(concat("/a?", index)));
-  EXPECT_THAT(results.waitFor(kCount), Each("network RRRR"));
-  EXPECT_LE(loader().stats().requests, kCount + options.http.maxConnectionsPerHost);
   restart();
 }
 

@@ -8,6 +8,7 @@ triptych_add_library(codecs
   sized_reader.cpp
   sniff.cpp
   transformation.cpp
+  truncation.cpp
   formats/iso_boxes.cpp
   formats/blurhash.cpp
   formats/bmp.cpp

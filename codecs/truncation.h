@@ -9,4 +9,7 @@ TRIPTYCH_API Result<DecodedImage> decodeAndCheckEnd(ByteView data, const Renditi
                                                     const DecodeOptions& options,
                                                     bool& endsTooSoon);
 
+/// The upright size of an image of which this is only the start. It fails until that is certain.
+TRIPTYCH_API Result<Size> probeStart(ByteView start, DecodeOptions options);
+
 }  // namespace triptych::detail

@@ -8,4 +8,7 @@ namespace triptych::detail {
 /// 1 if it has none or is damaged.
 int exifOrientation(ByteView block);
 
+/// The JPEG thumbnail in such a block. Empty if it has none or is damaged.
+ByteView exifThumbnail(ByteView block);
+
 }  // namespace triptych::detail

@@ -68,6 +68,23 @@ std::optional<double> findPeakNits(ByteView file) {
   return std::nullopt;
 }
 
+std::uint64_t endOfMediaDataAfterHeader(ByteView start) {
+  try {
+    bool hasHeader = false;
+    for (ByteReader reader(start);;) {
+      const std::size_t at = reader.position();
+      std::uint64_t size = reader.u32();
+      const std::string_view type = asText(reader.take(4));
+      if (size == 1) size = reader.number(8);
+      if (type == "mdat") return hasHeader ? at + size : 0;
+      hasHeader |= type == "meta" || type == "moov";
+      reader.skip(size - (reader.position() - at));
+    }
+  } catch (const DecodeError&) {
+    return 0;
+  }
+}
+
 bool endsWithinMediaData(ByteView file) {
   try {
     findBox(file, "mdat");

@@ -8,15 +8,19 @@
 
 namespace triptych::detail {
 
-/// Makes something to show of a progressive JPEG that is still arriving.
+/// Makes something to show of a JPEG that is still arriving.
 class TRIPTYCH_API JpegPreviewer {
  public:
-  /// The whole scans of `arrived` as a JPEG of their own, if there are more than last time.
+  /// A JPEG of its own, if there is a better one than last time: the whole scans of a progressive
+  /// file, or until there are any, an embedded thumbnail that has the picture's shape.
   std::optional<Bytes> next(ByteView arrived, int maxScans);
 
  private:
+  std::optional<Bytes> nextScans(ByteView arrived, int maxScans);
+
   std::size_t examined_ = 0;
   std::size_t shown_ = 0;
+  bool hasShownThumbnail_ = false;
 };
 
 }  // namespace triptych::detail

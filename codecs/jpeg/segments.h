@@ -28,6 +28,10 @@ struct Segment {
   ByteView payload;
 
   std::size_t end() const { return begin + 4 + payload.size(); }
+  /// Of the sixteen markers from `kBaselineFrame` on, three are for other things.
+  bool isFrame() const {
+    return marker >> 4 == kBaselineFrame >> 4 && (marker % 4 != 0 || marker == kBaselineFrame);
+  }
   bool endsHeader() const { return marker == kStartOfScan || marker == kEndOfImage; }
 };
 

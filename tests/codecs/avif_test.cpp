@@ -1,6 +1,7 @@
 #include <avif/avif.h>
 
 #include "codecs/formats/iso_boxes.h"
+#include "codecs/truncation.h"
 #include "src/support/c_handle.h"
 #include "tests/codecs/animation_frames.h"
 #include "tests/support/matchers.h"
@@ -96,6 +97,13 @@ TEST(Avif, AnimatesAndNoticesACut) {
   EXPECT_EQ(animation->delay(1), 250ms);
   EXPECT_THAT(decodeText(file.substr(0, file.size() - 3)),
               FailsWith(ErrorKind::Corrupt, "cut short"));
+}
+
+TEST(Avif, ItsHeaderAloneGivesItsSize) {
+  const std::string file = makeAvif({noise({48, 32}, 1)});
+  const std::size_t header = file.find("mdat") + 4;
+  EXPECT_EQ(detail::probeStart(asBytes(file).first(header), {}).value(), (Size{48, 32}));
+  EXPECT_FALSE(detail::probeStart(asBytes(file).first(header / 2), {}));
 }
 
 TEST(Avif, TakesItsLoopCountFromTheEditList) {

@@ -1,3 +1,4 @@
+#include "codecs/truncation.h"
 #include "tests/support/images.h"
 #include "tests/support/matchers.h"
 
@@ -35,6 +36,25 @@ TEST(Formats, ACutFileIsAnErrorAtAnySize) {
                     FailsWith(ErrorKind::Corrupt, "cut short"))
             << file.substr(0, 4) << " cut to " << length << " of " << file.size();
       }
+    }
+  }
+}
+
+TEST(Formats, TheStartOfAFileGivesItsUprightSizeOrNone) {
+  const Bitmap picture = noise({90, 60}, 1);
+  std::vector<std::string> files{
+      makeJpeg(picture, {.exif = exifBlock(6)}), makeJpeg(picture, {.progressive = true}),
+      PngBuilder({90, 60}).chunk("eXIf", exifBlock(8)).pixels(picture).finish(),
+      makeBmp({90, 60}, 32, 0, "", std::string(asText(picture.pixels())))};
+#ifdef TRIPTYCH_HAS_WEBP
+  files.push_back(encoded(picture, FileFormat::Webp, 90));
+#endif
+  for (const std::string& file : files) {
+    const Size whole = decodeText(file)->original.size;
+    for (std::size_t length = 0; length < file.size() / 2; length += 1 + length / 8) {
+      const Result<Size> size = detail::probeStart(asBytes(file).first(length), {});
+      ASSERT_TRUE(size ? *size == whole : length < 800)
+          << file.substr(0, 4) << " cut to " << length;
     }
   }
 }

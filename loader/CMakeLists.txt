@@ -64,6 +64,7 @@ triptych_add_library(triptych
   network/download_outcomes.cpp
   network/downloader.cpp
   network/fetcher_transport.cpp
+  network/link_estimator.cpp
   network/rate_limiter.cpp
   network/response_reader.cpp
   pipeline/backpressure.cpp
@@ -72,6 +73,7 @@ triptych_add_library(triptych
   pipeline/load_table.cpp
   pipeline/load_task.cpp
   pipeline/pipeline.cpp
+  pipeline/previewer.cpp
   pipeline/source_job.cpp
   pipeline/undecoded_bodies.cpp
   request/image_plan.cpp

@@ -105,9 +105,12 @@ triptych_add_suite(loader
   loader/credentials_test.cpp
   loader/delivery_test.cpp
   loader/disk_budget_test.cpp
+  loader/download_priority_test.cpp
+  loader/early_results_test.cpp
   loader/fairness_test.cpp
   loader/http_caching_test.cpp
   loader/http_rules_test.cpp
+  loader/link_model_test.cpp
   loader/memory_bound_test.cpp
   loader/network_test.cpp
   loader/old_thumbnails_test.cpp

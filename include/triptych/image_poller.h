@@ -19,6 +19,8 @@ struct PolledImage {
   Image image{};        ///< Once ready.
   Error error{};        ///< Once failed.
   Progress progress{};  ///< While pending.
+  /// The original's, upright: once its header has arrived, or else once it is ready.
+  std::optional<Size> imageSize{};
 };
 
 /// Images for immediate-mode interfaces: ask for what is on screen, every frame.

@@ -27,7 +27,7 @@ struct HttpOptions {
   /// Empty means "Triptych/<version>".
   std::string userAgent{};
 
-  /// Requests in flight, in all.
+  /// The most requests in flight, in all. On a slow link there are only as many as fill it.
   int maxDownloads = 32;
   /// Requests in flight to one HTTP/1 host. HTTP/2 has no such limit. Either way, a host leaves
   /// some of `maxDownloads` to others: alone, it gets 25 of 32.
@@ -102,7 +102,8 @@ struct LoaderOptions {
   std::uint64_t maxBodyBytes = std::uint64_t{100} << 20;
   DecodeLimits decodeLimits{};
   HttpOptions http{};
-  /// The least time between two progressive previews of one download.
+  /// The least time between two previews of one download, and how long a body takes to count as
+  /// slow.
   std::chrono::milliseconds previewInterval{200};
 
   /// Where callbacks run. Default: memory hits inside `load`, and everything else on one delivery

@@ -24,6 +24,7 @@ struct RequestSpec;
 }
 
 /// Higher priorities go first in every queue; equal ones in the order they were asked for.
+/// docs/priorities.md says what they mean for downloads.
 enum class Priority { Prefetch, Low, Normal, High };
 
 /// docs/http.md has the full rules.
@@ -135,7 +136,8 @@ class TRIPTYCH_API Request {
   Request& errorImage(const T& image) {
     return errorImage(Adapter<T>::toBitmap(image));
   }
-  /// Shows a progressive JPEG through `Target::onPreview` while it downloads. Default: off.
+  /// Shows a JPEG's early scans or its embedded thumbnail through `Target::onPreview` while it
+  /// downloads. Default: off, but the views and pollers show them once a download is slow.
   Request& progressivePreviews(bool enabled = true);
   /// Takes the place of `LoaderOptions::executor`.
   Request& executor(std::shared_ptr<Executor> executor);

@@ -33,13 +33,19 @@ class TRIPTYCH_API Target {
   virtual void onStart(const BitmapPtr& /*placeholder*/) {}
   /// At most 20 times a second, and when the download ends.
   virtual void onProgress(const Progress& /*progress*/) {}
-  /// Something to show meanwhile: another size of the image that is in memory, part of a
-  /// progressive JPEG, or a stale copy. It has the request's pixel format and transformations, but
-  /// any size.
+  /// Something to show meanwhile: another size of the image that is in memory, a stale copy, or
+  /// part of a download. It has the request's pixel format and transformations, but any size.
   virtual void onPreview(const BitmapPtr& /*preview*/) {}
   virtual void onSuccess(const Image& image) = 0;
   /// `errorImage` is the request's, or null.
   virtual void onFailure(const Error& /*error*/, const BitmapPtr& /*errorImage*/) {}
+
+  /// The original's size, upright, as soon as its header has been downloaded, so that a layout can
+  /// make room. It is not called if the image itself is about as soon.
+  virtual void onImageSize(Size /*original*/) {}
+  /// Whether a download that takes longer than `LoaderOptions::previewInterval` is to give previews
+  /// of what has arrived, if the request does not say. Asked by `load` itself.
+  virtual bool wantsPreviewsIfSlow() const { return false; }
 
   /// Cancels the current load, as `LoadHandle::cancel` does.
   void cancelLoad();

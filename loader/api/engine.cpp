@@ -70,7 +70,7 @@ std::shared_ptr<Load> Engine::createLoad(const RequestSpec& request, Load::Callb
   if (!load) return nullptr;
   load->demand.rank.urgency = urgencyOf(request.priority);
   load->demand.progress = hasTarget;
-  load->demand.previews = hasTarget && request.progressivePreviews;
+  load->demand.previews = hasTarget && request.progressivePreviews.value_or(false);
   return load;
 }
 
@@ -87,7 +87,12 @@ LoadHandle Engine::start(const std::shared_ptr<Load>& load, const RequestSpec& r
   const bool posted = unlessOutOfMemory([&] {
     planOf(request, plans);
     planner.appendFallbacks(request, plans);
-    if (load->demand.progress) load->announce(findPreview(plans.front()));
+    if (load->demand.progress) {
+      BitmapPtr preview = findPreview(plans.front());
+      // The whole picture in another size is better than a part of this one.
+      if (preview) load->demand.previewsIfSlow = false;
+      load->announce(std::move(preview));
+    }
     // Even a bad URL is reported from the loop, so that only a memory hit is ever delivered inside
     // `load`.
     if (!load->hasEnded())

@@ -75,6 +75,7 @@ LoadHandle ImageLoader::load(const Request& request, const std::shared_ptr<Targe
     Load::runCallback([&] { target->onSuccess(*image); });
     return {};
   }
+  const bool previewsIfSlow = !spec.progressivePreviews && target->wantsPreviewsIfSlow();
   auto onEnd = [weak = std::weak_ptr(target), errorImage = spec.errorImage](LoadResult&& result) {
     if (const std::shared_ptr<Target> alive = weak.lock())
       result.error ? alive->onFailure(*result.error, errorImage) : alive->onSuccess(result.image);
@@ -82,6 +83,7 @@ LoadHandle ImageLoader::load(const Request& request, const std::shared_ptr<Targe
   const auto load = engine_->createLoad(
       spec, {.onEnd = std::move(onEnd), .target = target, .placeholder = spec.placeholder});
   if (!load) return {};
+  load->demand.previewsIfSlow = previewsIfSlow;
   target->exchangeLoad(LoadHandle(load)).cancel();
   return engine_->start(load, spec, std::move(plans));
 }

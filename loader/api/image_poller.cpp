@@ -15,12 +15,15 @@ class PolledTarget : public Target {
 
  private:
   void onStart(const BitmapPtr& placeholder) override { polled.bitmap = placeholder; }
+  bool wantsPreviewsIfSlow() const override { return true; }
+  void onImageSize(Size size) override { polled.imageSize = size; }
   void onProgress(const Progress& progress) override { polled.progress = progress; }
   void onPreview(const BitmapPtr& preview) override { polled.bitmap = preview; }
   void onSuccess(const Image& image) override {
     polled.state = PolledImage::State::Ready;
     polled.bitmap = image.bitmap;
     polled.image = image;
+    polled.imageSize = image.original.size;
   }
   void onFailure(const Error& error, const BitmapPtr& errorImage) override {
     polled.state = PolledImage::State::Failed;

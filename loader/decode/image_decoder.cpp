@@ -87,6 +87,11 @@ Result<DecodedImage> ImageDecoder::decodeBytes(ByteView data, const Rendition& r
   return image;
 }
 
+Result<Size> ImageDecoder::sizeFromStart(ByteView start) const {
+  const HostCodeScope scope;
+  return probeStart(start, {context_.options.decodeLimits, context_.options.decoders});
+}
+
 Result<std::shared_ptr<const Bytes>> ImageDecoder::read(const SourceSpec& source,
                                                         const Original& original) {
   if (original.downloaded) return original.downloaded;

@@ -42,6 +42,9 @@ class ImageDecoder {
   Result<DecodedImage> decodeBytes(ByteView data, const Rendition& rendition,
                                    const std::stop_token& stop, bool mayBeCut = false);
 
+  /// Fails until enough of the file is there.
+  Result<Size> sizeFromStart(ByteView start) const;
+
   const std::shared_ptr<MemoryBudget>& budget() const { return decoding_; }
   ScratchPool& scratch() { return scratch_; }
 

@@ -71,6 +71,7 @@ void Load::announce(BitmapPtr preview) {
 void Load::update(const JobUpdate& update) {
   Lock lock(registry_->mutex_);
   if (!demand.progress || !events_.callbacks || events_.result) return;
+  if (update.imageSize) events_.imageSize = update.imageSize;
   if (update.progress) events_.progress = update.progress;
   if (update.preview) {
     events_.preview = update.preview;
@@ -180,6 +181,8 @@ bool Load::deliverOne(Lock& lock) {
   Events next{events_.callbacks};
   if (events_.start) {
     std::swap(next.start, events_.start);
+  } else if (events_.imageSize) {
+    next.imageSize.swap(events_.imageSize);
   } else if (events_.progress) {
     next.progress.swap(events_.progress);
   } else if (events_.preview) {
@@ -200,10 +203,11 @@ bool Load::deliverOne(Lock& lock) {
   const RunningCallback frame{this, runningCallback};
   runningCallback = &frame;
   runCallback([&] {
-    auto [callbacks, start, progress, preview, undelivered, result] = std::move(next);
+    auto [callbacks, start, imageSize, progress, preview, undelivered, result] = std::move(next);
     if (result) return callbacks->onEnd(std::move(*result));
     const std::shared_ptr<Target> target = callbacks->target.lock();
     if (target && start) target->onStart(callbacks->placeholder);
+    if (target && imageSize) target->onImageSize(*imageSize);
     if (target && progress) target->onProgress(*progress);
     if (target && preview) target->onPreview(preview);
   });

@@ -39,7 +39,7 @@ class Load : public std::enable_shared_from_this<Load> {
     bool runsAnywhere = false;
     /// `onEnd` runs even if the loader is destroyed, for someone who cannot be left waiting.
     bool alwaysEnds = false;
-    std::weak_ptr<Target> target{};  ///< Hears of the start, progress and previews.
+    std::weak_ptr<Target> target{};  ///< Hears of all but the end.
     BitmapPtr placeholder{};
   };
 
@@ -89,6 +89,7 @@ class Load : public std::enable_shared_from_this<Load> {
   struct Events {
     std::shared_ptr<const Callbacks> callbacks{};  ///< Null once the load has ended.
     bool start = false;
+    std::optional<Size> imageSize{};
     std::optional<Progress> progress{};
     BitmapPtr preview{};
     Backlog::Share undelivered{};  ///< Of the preview or the result.

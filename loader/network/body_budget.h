@@ -6,6 +6,7 @@
 #include <mutex>
 
 #include "loader/runtime/loader_context.h"
+#include "loader/runtime/work_queue.h"
 
 namespace triptych::detail {
 
@@ -25,17 +26,19 @@ class BodyBudget {
       return bytes_;
     }
 
-    /// False, and nothing changes, if that would pass the limit and `force` is false.
-    bool growTo(std::uint64_t bytes, bool force = false) {
+    /// False, and nothing changes, if that would pass the limit for this urgency.
+    bool growTo(std::uint64_t bytes, Urgency urgency) {
       const std::lock_guard lock(budget_.mutex_);
       if (bytes <= bytes_) return true;
       std::uint64_t largest = bytes, rest = 0;
+      bool isLargest = true;
       for (const Reservation* other : budget_.holders_) {
         if (other == this) continue;
+        isLargest &= other->bytes_ <= bytes_;
         rest += std::min(largest, other->bytes_);
         largest = std::max(largest, other->bytes_);
       }
-      if (rest > budget_.context_.options.backlogBytes && !force) return false;
+      if (!isLargest && rest > budget_.limitFor(urgency)) return false;
       if (bytes_ == 0) budget_.holders_.push_back(this);
       bytes_ = bytes;
       return true;
@@ -64,6 +67,14 @@ class BodyBudget {
   }
 
  private:
+  // Lower priorities leave some to higher ones. A blocked thread may be the very one that would
+  // free some, so it has no limit.
+  std::uint64_t limitFor(Urgency urgency) const {
+    const std::uint64_t all = context_.options.backlogBytes;
+    if (urgency == Urgency::Blocking) return UINT64_MAX;
+    return urgency >= Urgency::High ? all : urgency == Urgency::Normal ? all - all / 4 : all / 2;
+  }
+
   const LoaderContext& context_;
   std::mutex mutex_;
   std::list<const Reservation*> holders_;

@@ -1,10 +1,14 @@
 #include "loader/network/download.h"
 
 #include "loader/http/header_fields.h"
+#include "loader/http/priority.h"
 #include "loader/http/retry_policy.h"
 #include "loader/http/stored_headers.h"
 
 namespace triptych::detail {
+
+// Each stop wastes what was on its way.
+constexpr int kMostStops = 4;
 
 Download::Download(Downloader& downloader, Parameters parameters, Demand demand, Handlers handlers)
     : downloader_(downloader),
@@ -33,6 +37,7 @@ void Download::setDemand(Demand demand) {
   demand_ = demand;
   if (ticket_) ticket_->setUrgency(rank().urgency);
   if (reader_) reader_->setDemand(demand);
+  if (transfer_) downloader_.link_.setUrgency(*transfer_, demand.rank.urgency, SteadyClock::now());
 }
 
 void Download::enqueue() {
@@ -51,7 +56,7 @@ void Download::enqueueAt(std::uint64_t order) {
 }
 
 void Download::onSlot(std::uint64_t order) {
-  if (!reservation_->growTo(expectedBodyBytes())) return waitForMemory(std::nullopt);
+  if (!reservation_->growTo(expectedBodyBytes(), urgency())) return waitForMemory(std::nullopt);
   const Result<std::optional<std::uint64_t>> turn = downloader_.rateLimiter_.tryAcquire(origin());
   if (!turn) {
     // The queue is dispatching, and finishing may start other work.
@@ -62,6 +67,11 @@ void Download::onSlot(std::uint64_t order) {
   }
   if (!*turn) return enqueueAt(order);
   attempt_.number = turn->value_or(0);
+  downloader_.noteStart(demand_.rank.urgency);
+  if (downloader_.usesLink(origin())) {
+    downloader_.onLink_.push_back(this);
+    transfer_ = downloader_.link_.start(origin(), demand_.rank.urgency, SteadyClock::now());
+  }
 
   authenticator_.usesToken() && !redirects_.hasLeftOrigin() ? askForToken() : send();
 }
@@ -98,12 +108,13 @@ void Download::send() {
     if (response.body.bytes && !response.failure) onBody(std::move(response));
   };
   reader_ = std::make_shared<ResponseReader>(
-      context(), downloader_.disk_, downloader_.budget_,
+      context(), downloader_.disk_, downloader_.budget_, downloader_.link_,
       ResponseReader::Parameters{parameters_.plan, parameters_.policy, redirects_.destination(),
-                                 *askedAt_, reservation_, std::move(start)},
+                                 *askedAt_, reservation_, std::move(start), transfer_},
       ResponseReader::Handlers{
           [this](std::optional<std::uint64_t> length) { onMultiplexed(length); },
-          [this](std::uint64_t bytes) { stopDeadline(), waitForMemory(bytes); }, handlers_.onUpdate,
+          [this](std::uint64_t bytes) { stopDeadline(), waitForMemory(bytes); },
+          [this] { reportProgress(); },
           [this](Response response) { onResponse(std::move(response)); }, onCancelled});
   reader_->setDemand(demand_);
   sentAt_ = SteadyClock::now();
@@ -123,6 +134,9 @@ Headers Download::requestHeaders(const std::optional<ResumableBody>& start) {
   const Headers conditions = hasCopy ? conditionalHeaders(cached->record.headers) : Headers();
   conditional_ = !conditions.empty();
   headers = overlaid(std::move(headers), start ? resumeHeaders(*start) : conditions);
+  // Only here, so that it is no part of any key. One of the caller's own stands.
+  if (redirects_.url().isHttp() && !findHeader(headers, "Priority"))
+    headers.push_back({"Priority", priorityField(priorityOf(demand_.rank.urgency))});
   // Caches on the way must not answer in the origin's place.
   if (policy == CachePolicy::Reload) headers.push_back({"Cache-Control", "no-cache"});
   if (policy == CachePolicy::Revalidate) headers.push_back({"Cache-Control", "max-age=0"});
@@ -132,17 +146,30 @@ Headers Download::requestHeaders(const std::optional<ResumableBody>& start) {
 void Download::onMultiplexed(std::optional<std::uint64_t> length) {
   downloader_.queue_.setUnlimited(origin(), true);
   if (length > downloader_.budget_.smallBodyBytes()) {
-    downloader_.lastLargeBody_.put(origin(), *length);
+    downloader_.lastLargeBody_.put(origin(), {*length, urgency()});
   } else {
     downloader_.lastLargeBody_.remove(origin());
   }
 }
 
+void Download::reportProgress() {
+  constexpr Duration kProgressInterval(50);
+  const std::optional<JobUpdate> update = progressPause_ ? std::nullopt : reader_->takeProgress();
+  if (!update) return;
+  progressPause_.emplace(downloader_.loop_, kProgressInterval, [this] {
+    progressPause_.reset();
+    reportProgress();
+  });
+  handlers_.onUpdate(*update);
+}
+
 void Download::onResponse(Response response) {
   stopDeadline();
+  if (const std::optional<JobUpdate> last = reader_->takeProgress())
+    handlers_.onUpdate({last->progress});
   handlers_.onRequestEnded({sentAt_ - queuedAt_, SteadyClock::now() - sentAt_});
   if (response.memoryNeeded) {
-    reader_.reset();
+    endTransfer();
     reservation_->shrinkTo(0);
     return waitForMemory(response.memoryNeeded);
   }
@@ -156,6 +183,10 @@ void Download::onResponse(Response response) {
   if (status == 200) resumable_.reset();  // One from another URL has proved useless.
   if (response.resumable) resumable_ = std::exchange(response.resumable, {});
 
+  if (std::exchange(isStopping_, false) && response.failure) {
+    keepOnlyResumable();
+    return downloader_.stopped_.push_back(this);
+  }
   response.failure ? onFailure(std::move(response)) : onStatus(std::move(response));
 }
 
@@ -163,16 +194,16 @@ void Download::onResponse(Response response) {
 void Download::keepOnlyResumable() {
   const std::uint64_t bytes = resumable_ ? resumable_->bytes->capacity() : 0;
   reservation_->shrinkTo(bytes);
-  if (!reservation_->growTo(bytes))
+  if (!reservation_->growTo(bytes, urgency()))
     downloader_.resumable_.put(source(), *std::exchange(resumable_, {}));
 }
 
 // A stream that cannot be paused has to be asked for again if it finds no memory, so it takes that
-// beforehand. What is urgent does not wait for the sake of a guess.
+// beforehand. Less urgent bodies are no guide: they must not keep it waiting for a guess.
 std::uint64_t Download::expectedBodyBytes() const {
-  if (rank().urgency >= Urgency::High || parameters_.conditional) return 0;
-  return std::min(downloader_.lastLargeBody_.get(origin()).value_or(0),
-                  context().options.backlogBytes / 2);
+  const auto last = downloader_.lastLargeBody_.get(origin());
+  if (!last || last->second < rank().urgency || parameters_.conditional) return 0;
+  return std::min(last->first, context().options.backlogBytes / 2);
 }
 
 // It keeps its slot, so that few wait at once.
@@ -185,7 +216,7 @@ void Download::waitForMemory(std::optional<std::uint64_t> bytes) {
 
 void Download::continueIfMemory() {
   const std::uint64_t bytes = memoryNeeded_.value_or(expectedBodyBytes());
-  if (!reservation_->growTo(bytes, rank().urgency == Urgency::Blocking)) return;
+  if (!reservation_->growTo(bytes, urgency())) return;
   stopWaitingForMemory();
   if (!reader_) return enqueue();
   startDeadline();
@@ -211,8 +242,35 @@ void Download::stopDeadline() {
   timer_.reset();
 }
 
-void Download::endRequest() {
+// Not one that has been let through so as not to starve, and no one for ever.
+void Download::stopIfInTheWay() {
+  if (!reader_ || isStopping_ || stops_ == kMostStops || !reader_->offersRanges() ||
+      (ticket_->urgency() == Urgency::High && demand_.rank.urgency < Urgency::High) ||
+      !downloader_.link_.isInTheWay(*transfer_, SteadyClock::now()))
+    return;
+  ++stops_;
+  isStopping_ = true;
+  reader_->interrupt();
+}
+
+bool Download::resumeIfRoom(bool regardless) {
+  if (regardless) stops_ = kMostStops;
+  if (!regardless && !downloader_.hasRoomFor(origin(), demand_.rank.urgency)) return false;
+  downloader_.stopped_.remove(this);
+  enqueue();
+  return true;
+}
+
+void Download::endTransfer() {
   if (reader_) std::exchange(reader_, nullptr)->cancel();
+  if (transfer_) downloader_.link_.end(*std::exchange(transfer_, nullptr));
+  downloader_.onLink_.remove(this);
+  progressPause_.reset();
+}
+
+void Download::endRequest() {
+  endTransfer();
+  downloader_.stopped_.remove(this);
   stopWaitingForMemory();
   tokenWork_ = {};
   timer_.reset();

@@ -42,8 +42,14 @@ class Download {
   std::optional<TimePoint> failsUntil() const { return failsUntil_; }
 
   // For the downloader.
+  Urgency urgency() const { return demand_.rank.urgency; }
+  /// Its place in the queues.
   Rank rank() const;
   void continueIfMemory();
+  /// Stops its transfer if that holds up a more urgent one, and can go on later from where it is.
+  void stopIfInTheWay();
+  /// After that. Returns whether it has joined the queue again.
+  bool resumeIfRoom(bool regardless);
 
  private:
   using Duration = std::chrono::milliseconds;
@@ -62,6 +68,7 @@ class Download {
   void send();
   Headers requestHeaders(const std::optional<ResumableBody>& start);
   void onMultiplexed(std::optional<std::uint64_t> length);
+  void reportProgress();
   void onResponse(Response response);
 
   void keepOnlyResumable();
@@ -83,6 +90,7 @@ class Download {
   bool waitToRetry(const Error& failure);
   void retryIn(Duration delay, const Error& failure);
 
+  void endTransfer();
   void endRequest();
   void finish(Result<Response>&& result);
 
@@ -99,6 +107,8 @@ class Download {
   bool hasBroken_ = false;
   int retries_ = 0;
   int freeRetries_ = 0;
+  int stops_ = 0;
+  bool isStopping_ = false;
   Attempt attempt_;
   std::optional<std::uint64_t> acceptedAtRefusal_;  // The origin's count, when it last refused.
 
@@ -110,7 +120,9 @@ class Download {
   SteadyClock::time_point queuedAt_, sentAt_, deadlineStartedAt_;
   std::optional<WorkQueue::Ticket> ticket_;
   std::optional<EventLoop::Timer> timer_;  // The deadline, or the wait before a retry.
+  std::optional<EventLoop::Timer> progressPause_;
   Work tokenWork_;
+  LinkEstimator::TransferPtr transfer_;
   std::shared_ptr<ResponseReader> reader_;
 };
 

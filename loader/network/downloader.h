@@ -6,6 +6,7 @@
 
 #include "loader/disk/disk_cache.h"
 #include "loader/network/body_budget.h"
+#include "loader/network/link_estimator.h"
 #include "loader/network/rate_limiter.h"
 #include "loader/network/resumable_bodies.h"
 #include "loader/network/transport.h"
@@ -37,6 +38,11 @@ class Downloader {
   friend class Download;
 
   Transport& transportFor(const Url& url);
+  /// False for a `Fetcher`, which gives its body all at once and may not use the network at all.
+  bool usesLink(const std::string& origin) const;
+  bool hasRoomFor(const std::string& origin, Urgency urgency);
+  void noteStart(Urgency urgency) { hasStarted_.at(static_cast<std::size_t>(urgency)) = true; }
+  void preventStarvation();
 
   const LoaderContext& context_;
   EventLoop& loop_;
@@ -48,8 +54,17 @@ class Downloader {
   RateLimiter rateLimiter_{context_.options, loop_, queue_};
   BodyBudget budget_{context_};
   std::list<Download*> waitingForMemory_;
-  /// The length of the last body from each HTTP/2 host, if that was a large one.
-  LruCache<std::string, std::uint64_t> lastLargeBody_{256};
+
+  LinkEstimator link_;
+  std::list<Download*> onLink_;
+  std::list<Download*> stopped_;  // For the sake of more urgent ones.
+  std::optional<EventLoop::Timer> linkWatch_;
+  // By urgency, since the last look for starving downloads.
+  std::array<bool, static_cast<std::size_t>(Urgency::Blocking) + 1> hasStarted_{}, wasWaiting_{};
+  TimePoint lookedAt_{};
+
+  /// The length and urgency of the last body from each HTTP/2 host, if that was a large one.
+  LruCache<std::string, std::pair<std::uint64_t, Urgency>> lastLargeBody_{256};
   WorkerStage<const LoaderContext> tokens_;
   std::map<std::string, std::unique_ptr<Transport>> transports_;  // By scheme. libcurl's has none.
   std::minstd_rand random_{std::random_device()()};

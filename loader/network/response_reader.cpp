@@ -2,6 +2,7 @@
 
 #include "loader/http/freshness.h"
 #include "loader/http/header_fields.h"
+#include "loader/http/priority.h"
 #include "loader/http/retry_policy.h"
 #include "loader/http/stored_headers.h"
 #include "src/support/digest.h"
@@ -9,16 +10,10 @@
 namespace triptych::detail {
 namespace {
 
-constexpr std::chrono::milliseconds kProgressInterval(50);
 // A short error page is read to its end, so that its connection can be used again.
 constexpr std::uint64_t kMostBytesDiscarded = std::uint64_t{64} << 10;
 // A smaller body is one write anyway, so it is left to the commit, which then needs no temporaries.
 constexpr std::size_t kLeastBytesStreamed = std::size_t{64} << 10;
-
-bool isDue(std::optional<SteadyClock::time_point> last, std::chrono::milliseconds interval) {
-  return !last ||
-         std::chrono::floor<std::chrono::milliseconds>(SteadyClock::now() - *last) >= interval;
-}
 
 // A 202 comes with a placeholder, such as "still processing". RFC 9110 lists the statuses that
 // last.
@@ -42,9 +37,11 @@ void noteDestination(ResponseRecord& record, const SourceSpec& source,
 }
 
 ResponseReader::ResponseReader(const LoaderContext& context, DiskCache& disk,
-                               const BodyBudget& budget, Parameters parameters, Handlers handlers)
+                               const BodyBudget& budget, LinkEstimator& link, Parameters parameters,
+                               Handlers handlers)
     : context_(context),
       disk_(disk),
+      link_(link),
       smallBodyBytes_(budget.smallBodyBytes()),
       parameters_(std::move(parameters)),
       handlers_(std::move(handlers)) {
@@ -54,19 +51,27 @@ ResponseReader::ResponseReader(const LoaderContext& context, DiskCache& disk,
 
 void ResponseReader::setDemand(Demand demand) {
   wantsProgress_ = demand.progress;
-  wantsPreviews_ = demand.previews;
-  isBlocking_ = demand.rank.urgency == Urgency::Blocking;
+  urgency_ = demand.rank.urgency;
 }
 
-template <class Handler, class Argument>
-void ResponseReader::post(Handler handler, Argument argument) {
-  context_.loop->post([self = shared_from_this(), handler, argument = std::move(argument)] {
-    if (!self->stop_.stop_requested()) (self->handlers_.*handler)(argument);
+int ResponseReader::weight() const { return http2Weight(priorityOf(urgency_)); }
+
+template <class Handler, class... Arguments>
+void ResponseReader::post(Handler handler, Arguments... arguments) {
+  context_.loop->post([self = shared_from_this(), handler, arguments...] {
+    if (!self->isCancelled_) (self->handlers_.*handler)(arguments...);
   });
+}
+
+void ResponseReader::onSent() {
+  if (parameters_.transfer) link_.noteSent(*parameters_.transfer, SteadyClock::now());
 }
 
 bool ResponseReader::onHead(ResponseHead head) {
   const TimePoint received = response_.record.received = context_.now();
+  if (parameters_.transfer)
+    link_.noteHead(*parameters_.transfer, head.status == 304 ? 0 : contentLength(head.headers),
+                   SteadyClock::now());
   // A host that is refusing requests must not first be sent more.
   if (head.multiplexed && !isRefusal(head))
     post(&Handlers::onMultiplexed, contentLength(head.headers));
@@ -101,19 +106,22 @@ void ResponseReader::beginBody(const ResponseHead& head, std::shared_ptr<Bytes> 
   }
   decoder_ = std::make_unique<ContentDecoder>(head.headers, limit, progress_.received);
   storable_ = mayStore(freshnessOf({.url = {}, .headers = head.headers}, {}), parameters_.policy);
+  offersRanges_ = !decoder_->changesBytes() &&
+                  resumeValidator(head.headers, response_.record.received) &&
+                  (!start->empty() || findHeader(head.headers, "Accept-Ranges") == "bytes");
   body_ = std::move(start);
 }
 
 bool ResponseReader::onData(ByteView data) {
   context_.counters.bytesDownloaded += data.size();
+  if (parameters_.transfer) link_.noteBytes(*parameters_.transfer, data.size(), SteadyClock::now());
   if (!body_) return (bytesDiscarded_ += data.size()) <= kMostBytesDiscarded;
   if (response_.failure) return false;
   const ByteView rest = append(data);
   if (response_.failure) return false;
   unread_.assign(rest.begin(), rest.end());
   progress_.received += data.size();
-  reportProgress(false);
-  offerPreview();
+  reportProgress();
   return !decoder_->hasEnough();
 }
 
@@ -144,8 +152,7 @@ bool ResponseReader::growBy(std::size_t bytes) {
   std::uint64_t wanted = knowsLength ? *progress_.total : 2 * needed;
   if (!knowsLength && needed <= smallBodyBytes_) wanted = std::min(wanted, smallBodyBytes_);
 
-  // A blocked thread may be the very one that would free some memory.
-  if (wanted <= smallBodyBytes_ || parameters_.reservation->growTo(wanted, isBlocking_)) {
+  if (wanted <= smallBodyBytes_ || parameters_.reservation->growTo(wanted, urgency_)) {
     if (wanted > body_->capacity()) reallocate(wanted);
     allowedBytes_ = wanted;
     return true;
@@ -175,29 +182,28 @@ void ResponseReader::streamToDisk(std::size_t leastNewBytes) {
   bytesStreamed_ = body_->size();
 }
 
-void ResponseReader::reportProgress(bool finished) {
-  if (!wantsProgress_ || !(finished || isDue(lastProgress_, kProgressInterval))) return;
-  lastProgress_ = SteadyClock::now();
-  post(&Handlers::onUpdate, JobUpdate{.progress = progress_});
+void ResponseReader::reportProgress() {
+  if (!wantsProgress_) return;
+  JobUpdate update{.progress = progress_};
+  if (progress_.received != progress_.total) update.partial = {body_, *body_};
+  const std::lock_guard lock(newsMutex_);
+  if (!std::exchange(news_, std::move(update))) post(&Handlers::onProgress);
 }
 
-void ResponseReader::offerPreview() {
-  if (!wantsPreviews_ || !isDue(lastPreview_, context_.options.previewInterval)) return;
-  std::optional<Bytes> jpeg = previewer_.next(*body_, context_.options.decodeLimits.maxJpegScans);
-  if (!jpeg) return;
-  lastPreview_ = SteadyClock::now();
-  post(&Handlers::onUpdate, JobUpdate{.partialJpeg = std::make_shared<Bytes>(std::move(*jpeg))});
+std::optional<JobUpdate> ResponseReader::takeProgress() {
+  const std::lock_guard lock(newsMutex_);
+  return std::exchange(news_, std::nullopt);
 }
 
 void ResponseReader::onEnd(Result<void> result) noexcept {
+  if (parameters_.transfer) link_.end(*parameters_.transfer);
   if (!unlessOutOfMemory([&] { conclude(std::move(result)); })) response_.failure = outOfMemory();
   if (!response_.body.bytes) response_.body = {};
   body_.reset();
   parameters_.reservation.reset();
   context_.loop->post([self = shared_from_this(), response = std::move(response_)]() mutable {
     const Handlers& handlers = self->handlers_;
-    (self->stop_.stop_requested() ? handlers.onCancelled
-                                  : handlers.onFinished)(std::move(response));
+    (self->isCancelled_ ? handlers.onCancelled : handlers.onFinished)(std::move(response));
   });
 }
 
@@ -221,7 +227,7 @@ void ResponseReader::conclude(Result<void> result) {
     if (body_->capacity() - body_->size() > body_->size() / 8) reallocate(body_->size());
     parameters_.reservation->shrinkTo(body_->capacity());
     if (response_.body.stream) streamToDisk(0);
-    reportProgress(true);
+
   } else {
     response_.failure = result.error();
     keepResumable();

@@ -5,11 +5,11 @@
 #include <memory>
 #include <optional>
 
-#include "codecs/jpeg/preview.h"
 #include "loader/disk/disk_cache.h"
 #include "loader/http/content_decoder.h"
 #include "loader/http/redirect_chain.h"
 #include "loader/network/body_budget.h"
+#include "loader/network/link_estimator.h"
 #include "loader/network/resumable_bodies.h"
 #include "loader/network/transport.h"
 #include "loader/runtime/job.h"
@@ -50,6 +50,7 @@ class ResponseReader : public ResponseReceiver,
     Sequence askedAt;
     std::shared_ptr<BodyBudget::Reservation> reservation;
     std::optional<ResumableBody> resumeFrom;
+    LinkEstimator::TransferPtr transfer;  ///< Null for a `Fetcher`.
   };
   /// These run on the loop.
   struct Handlers {
@@ -57,25 +58,37 @@ class ResponseReader : public ResponseReceiver,
     std::function<void(std::optional<std::uint64_t>)> onMultiplexed;
     /// It goes on once the reservation has grown to this size, and its transport has been woken.
     std::function<void(std::uint64_t)> onPaused;
-    std::function<void(const JobUpdate&)> onUpdate;
+    /// Not called again until `takeProgress` has been.
+    std::function<void()> onProgress;
     std::function<void(Response)> onFinished;
     /// Takes the place of them all after `cancel`.
     std::function<void(Response)> onCancelled;
   };
 
   ResponseReader(const LoaderContext& context, DiskCache& disk, const BodyBudget& budget,
-                 Parameters parameters, Handlers handlers);
+                 LinkEstimator& link, Parameters parameters, Handlers handlers);
 
-  // These three are thread-safe.
+  // These are thread-safe.
   std::stop_token stopToken() const { return stop_.get_token(); }
-  void cancel() { stop_.request_stop(); }
+  void cancel() {
+    isCancelled_ = true;
+    interrupt();
+  }
+  /// Ends the transfer, which then finishes with `Cancelled`.
+  void interrupt() { stop_.request_stop(); }
+  /// Whether the server has offered to send the rest of this body by itself.
+  bool offersRanges() const { return offersRanges_; }
+  /// Nothing if there is no news.
+  std::optional<JobUpdate> takeProgress();
   void setDemand(Demand demand);
 
  private:
+  void onSent() override;
   bool onHead(ResponseHead head) override;
   bool onData(ByteView data) override;
   bool tryResume() override;
   bool wantsBody() const override { return body_ != nullptr; }
+  int weight() const override;
   void onEnd(Result<void> result) noexcept override;
 
   const SourceSpec& source() const { return parameters_.plan->source; }
@@ -85,10 +98,9 @@ class ResponseReader : public ResponseReceiver,
   bool growBy(std::size_t bytes);
   void reallocate(std::size_t capacity);
   void streamToDisk(std::size_t leastNewBytes);
-  void reportProgress(bool finished);
-  void offerPreview();
-  template <class Handler, class Argument>
-  void post(Handler handler, Argument argument);
+  void reportProgress();
+  template <class Handler, class... Arguments>
+  void post(Handler handler, Arguments... arguments);
 
   void conclude(Result<void> result);
   void keepResumable();
@@ -96,13 +108,17 @@ class ResponseReader : public ResponseReceiver,
 
   const LoaderContext& context_;
   DiskCache& disk_;
+  LinkEstimator& link_;
   const std::uint64_t smallBodyBytes_;
   Parameters parameters_;
   const Handlers handlers_;
   std::stop_source stop_;
   std::atomic<bool> wantsProgress_ = false;
-  std::atomic<bool> wantsPreviews_ = false;
-  std::atomic<bool> isBlocking_ = false;
+  std::atomic<Urgency> urgency_ = Urgency::Normal;
+  std::atomic<bool> isCancelled_ = false;
+  std::atomic<bool> offersRanges_ = false;
+  std::mutex newsMutex_;
+  std::optional<JobUpdate> news_;
 
   Response response_;
   // Both are null if the response's body is of no interest.
@@ -115,8 +131,6 @@ class ResponseReader : public ResponseReceiver,
   std::size_t bytesStreamed_ = 0;
   std::uint64_t bytesDiscarded_ = 0;
   Progress progress_;
-  std::optional<SteadyClock::time_point> lastProgress_, lastPreview_;
-  JpegPreviewer previewer_;
 };
 
 }  // namespace triptych::detail

@@ -16,6 +16,8 @@ class ResponseReceiver {
  public:
   virtual ~ResponseReceiver() = default;
 
+  /// It has a connection, and its request is on its way. A transport need not say.
+  virtual void onSent() = 0;
   virtual bool onHead(ResponseHead head) = 0;
   virtual bool onData(ByteView data) = 0;
   /// False while it has no memory for what it was last given. Until it says true, it must be given
@@ -23,6 +25,8 @@ class ResponseReceiver {
   virtual bool tryResume() = 0;
   /// After the head. If it does not, the exchange may be ended at any time, as `Cancelled`.
   virtual bool wantsBody() const = 0;
+  /// For HTTP/2, from 1 to 256. It may change.
+  virtual int weight() const = 0;
   /// Always called, once and last. `Cancelled` if the exchange was stopped or the receiver ended
   /// it.
   virtual void onEnd(Result<void> result) noexcept = 0;

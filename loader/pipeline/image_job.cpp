@@ -2,6 +2,7 @@
 
 #include "loader/disk/resized_images.h"
 #include "loader/http/retry_policy.h"
+#include "loader/pipeline/previewer.h"
 
 namespace triptych::detail {
 namespace {
@@ -63,6 +64,7 @@ class ImageJob : public Job<ImageResult> {
   void onDemandChanged() override {
     work_.setUrgency(demand().rank.urgency);
     if (subscription_) subscription_->setDemand(demand());
+    if (previewer_) previewer_->setDemand(demand());
   }
 
   MemoryEntryPtr findInMemory() { return pipeline_.caches.memory.find(*plan_); }
@@ -103,8 +105,7 @@ class ImageJob : public Job<ImageResult> {
   }
 
   void onSource(const Result<SourceResult>& result) {
-    previewWork_ = {};
-    nextPreview_.reset();
+    previewer_.reset();
     const MetadataPtr& stale = stale_.metadata;
     if (!result) {
       if (!stale || !mayServeDespite(result.error(), stale->freshness, pipeline_.context.now(),
@@ -209,26 +210,13 @@ class ImageJob : public Job<ImageResult> {
   }
 
   void onSourceUpdate(const JobUpdate& update) {
-    if (update.progress) publish({.progress = update.progress});
-    if (!update.partialJpeg || !demand().previews || isSuspended()) return;
-    nextPreview_ = update.partialJpeg;
-    if (!previewing_) decodeNextPreview();
-  }
-
-  // One at a time, and only the latest, so that previews cannot pile up behind a slow decoder.
-  void decodeNextPreview() {
-    previewing_ = nextPreview_ != nullptr;
-    if (!previewing_) return;
-    previewWork_ = pipeline_.decodes.run(
-        {Urgency::Low, demand().rank.order},
-        [plan = plan_, jpeg = std::exchange(nextPreview_, nullptr)](ImageDecoder& decoder,
-                                                                    const std::stop_token& stop) {
-          return decoder.decodeBytes(*jpeg, plan->rendition, stop);
-        },
-        [this](const Result<DecodedImage>& preview, StageTimes) {
-          if (preview) publish({.preview = preview->bitmap});
-          decodeNextPreview();
-        });
+    if (!demand().progress) return;
+    publish({.progress = update.progress});
+    if (!update.partial) return;
+    if (!previewer_)
+      previewer_.emplace(pipeline_, plan_, demand(),
+                         [this](const JobUpdate& made) { publish(made); });
+    previewer_->update(*update.partial);
   }
 
   bool isSuspended() const { return demand().rank.urgency == Urgency::Suspended; }
@@ -248,12 +236,11 @@ class ImageJob : public Job<ImageResult> {
   bool mustDownload_ = false;
   int cutBodies_ = 0;
   std::optional<EventLoop::Timer> retry_;
-  std::shared_ptr<const Bytes> nextPreview_;
-  bool previewing_ = false;
+  std::optional<Previewer> previewer_;
 
   std::optional<SourceResult> source_;
   std::unique_ptr<SourceSubscription> subscription_;
-  Work work_, previewWork_;
+  Work work_;
 };
 
 }  // namespace

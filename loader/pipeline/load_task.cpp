@@ -60,9 +60,10 @@ void LoadTask::examineFile() {
 void LoadTask::subscribe(CachePolicy policy, OnResult onDone) {
   subscription_ = std::make_unique<ImageSubscription>(
       demand(),
-      [this](const JobUpdate& news) {
+      [this](JobUpdate news) {
         // The job may be making previews for someone else.
-        if (!news.preview || (demand_.previews && !isSuspended_)) update(news);
+        if (isSuspended_ || !(demand_.previews || demand_.previewsIfSlow)) news.preview = nullptr;
+        update(news);
       },
       [this, onDone](const Result<ImageResult>& result) {
         leaveJobs();
@@ -78,6 +79,7 @@ void LoadTask::onCachedCopy(const Result<ImageResult>& result) {
   keepInMemory(*result);  // So that a 304 needs no second decode.
   update({.preview = result->image.bitmap});
   hasShownStale_ = true;
+  demand_.previewsIfSlow = false;
   subscribe(CachePolicy::StaleThenRefresh, &LoadTask::onResult);
 }
 

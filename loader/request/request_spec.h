@@ -36,7 +36,7 @@ struct RequestSpec {
   Priority priority = Priority::Normal;
   BitmapPtr placeholder;
   BitmapPtr errorImage;
-  bool progressivePreviews = false;
+  std::optional<bool> progressivePreviews;  ///< With none, the target says.
   std::shared_ptr<Executor> executor;
   std::vector<SizedUrl> sizedUrls;     ///< Narrowest first. They take the place of `location`.
   std::vector<RequestSpec> fallbacks;  ///< These have none of their own.

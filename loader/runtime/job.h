@@ -20,14 +20,22 @@ struct Demand {
   Rank rank{};
   bool progress = false;
   bool previews = false;
+  bool previewsIfSlow = false;
 
   bool operator==(const Demand&) const = default;
+};
+
+/// A body so far. `bytes` may be read only while `buffer` is locked.
+struct PartialData {
+  std::weak_ptr<const Bytes> buffer;
+  ByteView bytes;
 };
 
 /// News from a job that is still running. Any part may be absent.
 struct JobUpdate {
   std::optional<Progress> progress{};
-  std::shared_ptr<const Bytes> partialJpeg{};
+  std::optional<PartialData> partial{};
+  std::optional<Size> imageSize{};
   BitmapPtr preview{};
 };
 
@@ -39,12 +47,14 @@ class DemandTally {
     if (count > 0) order_ = std::min(order_, demand.rank.order);
     progress_ += demand.progress ? count : 0;
     previews_ += demand.previews ? count : 0;
+    previewsIfSlow_ += demand.previewsIfSlow ? count : 0;
   }
 
   Demand total() const {
     std::size_t highest = urgencies_.size() - 1;
     while (highest > 0 && urgencies_.at(highest) == 0) --highest;
-    return {{static_cast<Urgency>(highest), order_}, progress_ > 0, previews_ > 0};
+    return {
+        {static_cast<Urgency>(highest), order_}, progress_ > 0, previews_ > 0, previewsIfSlow_ > 0};
   }
 
  private:
@@ -52,6 +62,7 @@ class DemandTally {
   std::uint64_t order_ = std::numeric_limits<std::uint64_t>::max();
   int progress_ = 0;
   int previews_ = 0;
+  int previewsIfSlow_ = 0;
 };
 
 template <class Outcome>
@@ -90,7 +101,7 @@ class Job : public std::enable_shared_from_this<Job<Outcome>> {
       place_ = job->subscribers_.insert(job->subscribers_.end(), this);
       job_ = job;
       job->replaceDemand(nullptr, &demand_);
-      if (!isNew) return;
+      if (!isNew) return job->hasNews_ ? onUpdate_(job->news_) : void();
       job->key_ = &table.emplace(key, job.get()).first->first;
       job->table_ = &table;
       job->isRunning_ = true;
@@ -129,8 +140,14 @@ class Job : public std::enable_shared_from_this<Job<Outcome>> {
   virtual void onDemandChanged() = 0;
   Demand demand() const { return tally_.total(); }
 
-  /// Handlers must not subscribe or leave while they hear an update.
-  void publish(const JobUpdate& update) const {
+  /// Those who join later hear the latest of each kind. Handlers must not subscribe or leave while
+  /// they hear an update.
+  void publish(const JobUpdate& update) {
+    hasNews_ = true;
+    if (update.progress) news_.progress = update.progress;
+    if (update.partial) news_.partial = update.partial;
+    if (update.imageSize) news_.imageSize = update.imageSize;
+    if (update.preview) news_.preview = update.preview;
     for (Subscription* subscriber : subscribers_) subscriber->onUpdate_(update);
   }
 
@@ -164,6 +181,8 @@ class Job : public std::enable_shared_from_this<Job<Outcome>> {
   bool isRunning_ = false;
   std::list<Subscription*> subscribers_;
   DemandTally tally_;
+  JobUpdate news_;
+  bool hasNews_ = false;
 };
 
 }  // namespace triptych::detail

@@ -49,13 +49,19 @@ bool WorkQueue::isWithinShare(const Group& group, Urgency urgency) const {
          own / 4 < limit_ - slots_.takenFor(urgency) - 1;
 }
 
-void WorkQueue::dispatch(Urgency minimum) {
-  // Only groups with slots are passed over, so each search is short.
+void WorkQueue::dispatch(Urgency minimum, const Gate& gate) {
+  // Only groups with slots, and this many others, are passed over, so each search is short.
+  constexpr int kMostRefusals = 40;
+  int refusals = 0;
   for (auto next = inOrder_.begin(); next != inOrder_.end() && next->first != kNever;) {
     const Urgency urgency = next->first.first.urgency;
     Group& group = *(next++)->second;
     if (!isWithinShare(group, urgency)) continue;
     if (urgency < minimum || !slots_.hasOneFor(urgency, limit_)) return;
+    if (gate && !gate(group.name, urgency)) {
+      if (++refusals == kMostRefusals) return;
+      continue;
+    }
     Ticket& ticket = *group.waiting.extract(group.waiting.begin()).mapped();
     ticket.running_ = true;
     ++group.slots.running;
@@ -63,7 +69,18 @@ void WorkQueue::dispatch(Urgency minimum) {
     update(group);
     std::exchange(ticket.start_, {})();
     next = inOrder_.begin();
+    refusals = 0;
   }
+}
+
+WorkQueue::Ticket* WorkQueue::firstOf(Urgency urgency) const {
+  Ticket* first = nullptr;
+  for (const auto& [name, group] : byName_) {
+    const auto found = group.waiting.lower_bound({{urgency, 0}, 0});
+    if (found == group.waiting.end() || found->second->urgency() != urgency || group.held) continue;
+    if (first == nullptr || found->first < first->position_) first = found->second;
+  }
+  return first;
 }
 
 void WorkQueue::setUnlimited(const std::string& group, bool unlimited) {

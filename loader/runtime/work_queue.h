@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <functional>
 #include <map>
@@ -24,6 +25,12 @@ enum class Urgency {
 
 constexpr Urgency urgencyOf(Priority priority) {
   return static_cast<Urgency>(static_cast<int>(priority) + 1);
+}
+
+/// The nearest one.
+constexpr Priority priorityOf(Urgency urgency) {
+  return static_cast<Priority>(
+      static_cast<int>(std::clamp(urgency, Urgency::Prefetch, Urgency::High)) - 1);
 }
 
 /// Who goes first, in every queue alike. A load keeps its `order` from stage to stage, so it does
@@ -56,6 +63,7 @@ class WorkQueue {
     ~Ticket();
 
     bool isRunning() const { return running_; }
+    Urgency urgency() const { return position_.first.urgency; }
     void setUrgency(Urgency urgency);
     /// For a slot whose work waits for other work. Whatever is above `Urgency::High` may be what it
     /// waits for, so to that the slot counts as free.
@@ -80,8 +88,12 @@ class WorkQueue {
   WorkQueue(int limit, int groupLimit, Sharing sharing = Sharing::FirstCome)
       : limit_(limit), groupLimit_(groupLimit), sharing_(sharing) {}
 
-  /// Starts whatever has a slot and is at least this urgent.
-  void dispatch(Urgency minimum);
+  /// Asked about a group's first ticket, once that has a slot.
+  using Gate = std::function<bool(const std::string& group, Urgency urgency)>;
+  /// Starts whatever has a slot, is at least this urgent, and is let through by any `gate`.
+  void dispatch(Urgency minimum, const Gate& gate = {});
+  /// The longest waiting of this urgency, or null. It looks at every group.
+  Ticket* firstOf(Urgency urgency) const;
 
   /// Lifts or restores the group's own limit, until the group is next empty.
   void setUnlimited(const std::string& group, bool unlimited);

@@ -214,11 +214,11 @@ TEST(BodyBudget, AllButTheLargestFitAndTheLargestCanAlwaysGrow) {
     for (const Reservation& one : bodies) sizes.push_back(&one == &body ? wanted : one.bytes());
     std::ranges::sort(sizes);
     const bool fits = std::accumulate(sizes.begin(), sizes.end() - 1, std::uint64_t{0}) <= 100;
-    ASSERT_EQ(body.growTo(wanted), fits);
+    ASSERT_EQ(body.growTo(wanted, detail::Urgency::High), fits);
     ASSERT_EQ(body.bytes(), fits ? wanted : before);
     Reservation& largest = *std::ranges::max_element(bodies, {}, &Reservation::bytes);
     const std::uint64_t held = largest.bytes();
-    ASSERT_TRUE(largest.growTo(1'000'000));
+    ASSERT_TRUE(largest.growTo(1'000'000, detail::Urgency::Prefetch));
     largest.shrinkTo(held);
   }
 }

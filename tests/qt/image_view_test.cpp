@@ -4,6 +4,7 @@
 
 #include "loader/qt/gui/sizing.h"
 #include "tests/qt/qt_fixture.h"
+#include "tests/support/scripted_server.h"
 
 namespace triptych::test {
 namespace {
@@ -133,6 +134,19 @@ TEST_F(ImageViewTest, AThumbnailOpensIntoTheFullPictureWithNoBlank) {
   view.setSource(square);
   window.show();
   EXPECT_EQ(colorAt(view), kQtRed);
+  EXPECT_EQ(view.status(), Status::Loading);
+}
+
+TEST_F(ImageViewTest, ShowsWhatThereIsOfASlowDownloadUnasked) {
+  const std::string file = makeJpeg(solid({256, 256}, kRed), {.progressive = true});
+  const ScriptedServer server([&](const Conversation& talk) {
+    talk.respondInPart(file, file.rfind("\xff\xda") + 11);
+    talk.stall();
+  });
+  qt::ImageView& view = makeView();
+  view.setSource(server.url());
+  window.show();
+  runUntil([&] { return qRed(colorAt(view)) - qGreen(colorAt(view)) > 200; });
   EXPECT_EQ(view.status(), Status::Loading);
 }
 

@@ -40,9 +40,17 @@ Result<void> CurlTransfer::prepare(Workarounds workarounds) {
   setupFailed_ |= setTrust(easy_.get(), options_.caFile) != CURLE_OK;
   setCallbacks();
   setHeaders();
+  updateWeight();
   Result<void> routed = setRoute();
   if (setupFailed_) return Error{ErrorKind::InvalidUrl, "libcurl refused the request"};
   return routed;
+}
+
+// A libcurl without HTTP/2 refuses it, and that is no failure.
+void CurlTransfer::updateWeight() {
+  const long weight = exchange_.receiver->weight();
+  if (std::exchange(weight_, weight) != weight)
+    curl_easy_setopt(easy_.get(), CURLOPT_STREAM_WEIGHT, weight);
 }
 
 void CurlTransfer::setCallbacks() {
@@ -137,6 +145,7 @@ bool CurlTransfer::advance(Step step) {
 
 void CurlTransfer::onConnected(const SocketEnds& ends) {
   isConnected_ = true;
+  exchange_.receiver->onSent();
   lastActivity_ = std::chrono::steady_clock::now();
   connection_ = connections_.find(ends);
   if (connection_ && !connection_->unansweredSince) connection_->unansweredSince = lastActivity_;

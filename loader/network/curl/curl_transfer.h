@@ -50,6 +50,7 @@ class CurlTransfer {
   }
   bool violatedHttp2() const { return code_ && failureFor(*code_).violatesHttp2(); }
 
+  void updateWeight();
   /// libcurl is done with it.
   void noteResult(CURLcode code) { code_ = code; }
   /// Goes on, if it was paused and its receiver now has memory. Returns the result once there is
@@ -90,6 +91,7 @@ class CurlTransfer {
 
   HeadParser headParser_;
   std::size_t headerBytes_ = 0;
+  long weight_ = 0;
   const SteadyTime started_ = std::chrono::steady_clock::now();
   SteadyTime lastActivity_ = started_;
   SteadyTime headCameAt_{};

@@ -109,6 +109,7 @@ TransferSet::Ending TransferSet::watch(Active& active, Round& round) {
   if (!active.transfer) return std::nullopt;
   CurlTransfer& transfer = *active.transfer;
   if (transfer.isConnected()) endProbe(active);
+  transfer.updateWeight();
   if (transfer.hasHead() && !active.isHttp1Only)
     active.origin->protocol = transfer.isMultiplexed() ? Protocol::Http2 : Protocol::Http1;
   if (Ending result = transfer.poll()) return onResult(active, std::move(*result), round);

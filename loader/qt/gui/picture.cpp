@@ -29,6 +29,9 @@ class Picture::Receiver : public Target {
   bool hasEnded = false;
 
  private:
+  bool wantsPreviewsIfSlow() const override {
+    return picture != nullptr && !picture->image_.bitmap;
+  }
   void onStart(const BitmapPtr& placeholder) override {
     if (picture != nullptr && picture->shown_.image.isNull()) picture->onStandIn(placeholder, true);
   }

@@ -2,7 +2,7 @@
 // vipsthumbnail.
 
 #include "tests/bench/measure.h"
-#include "tests/support/images.h"
+#include "tests/bench/web_photos.h"
 #include "tests/support/scripted_server.h"
 
 namespace triptych::test {
@@ -16,21 +16,9 @@ constexpr const char* kCurlThenVips = R"(mkdir -p "$1/out" && cd "$1" &&
 curl -sSf --parallel --parallel-immediate --parallel-max 120 --remote-name-all -K "$2" &&
 ls *.jpg | VIPS_CONCURRENCY=1 xargs -P $(nproc) -n 125 vipsthumbnail -s 256x256 -o "$1/out/%s.jpg[Q=90,strip]")";
 
-std::vector<std::string> webSizedPhotos(const fs::path& folder) {
-  std::vector<std::string> photos;
-  for (const std::string& name : filesIn(folder)) {
-    const auto side = static_cast<int>(600 + photos.size() * 3 % 8 * 200);
-    const Result<DecodedImage> image = decodeText(readFile(folder / name), {Size{side, side}});
-    if (image && image->original.format == "jpeg")
-      photos.push_back(encoded(*image->bitmap, FileFormat::Jpeg, 80));
-  }
-  if (photos.empty()) throw std::runtime_error("the folder needs JPEGs");
-  return photos;
-}
-
 void benchmarkManyHosts(const fs::path& folder) {
   const ScratchDirectory scratch;
-  const std::vector<std::string> photos = webSizedPhotos(folder);
+  const std::vector<std::string> photos = webSizedPhotos(folder, 600);
   const auto answer = [&](const Conversation& talk) {
     talk.stall(50ms);
     talk.respond(200, photos[std::stoul(talk.target.substr(1)) % photos.size()],

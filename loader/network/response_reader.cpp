@@ -227,7 +227,6 @@ void ResponseReader::conclude(Result<void> result) {
     if (body_->capacity() - body_->size() > body_->size() / 8) reallocate(body_->size());
     parameters_.reservation->shrinkTo(body_->capacity());
     if (response_.body.stream) streamToDisk(0);
-
   } else {
     response_.failure = result.error();
     keepResumable();

@@ -265,7 +265,7 @@ void LinkEstimator::finishRound(bool isEarly) {
   const Sample last = std::exchange(link_.lastBusyRound, own).value_or(own);
   const Sample sample{(own.rate + last.rate) / 2, (own.atOnce + last.atOnce) / 2};
   adjustParallelism(sample, std::exchange(link_.isLimited, true) ? best() : sample, round.wasFull);
-  std::shift_right(link_.samples.begin(), link_.samples.end(), 1);
+  std::ranges::rotate(link_.samples, link_.samples.end() - 1);
   link_.samples.front() = sample;
 }
 

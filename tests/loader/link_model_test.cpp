@@ -57,10 +57,10 @@ class Model {
     double sum = 0;
     for (int index = 0; index < count; ++index) {
       const double size = bytes > 0 ? bytes : 40e3 + static_cast<double>(random_() % 300'000);
-      queue.push_back({host, urgency, size});
+      queue.insert(std::ranges::upper_bound(queue, urgency, std::greater(), &Download::urgency),
+                   Download{host, urgency, size});
       sum += size;
     }
-    std::ranges::stable_sort(queue, std::greater(), &Download::urgency);
     return sum;
   }
 

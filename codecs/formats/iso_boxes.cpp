@@ -8,16 +8,25 @@
 namespace triptych::detail {
 namespace {
 
+struct BoxHeader {
+  std::string_view type;
+  std::uint64_t payloadBytes = 0;
+};
+
+BoxHeader readBoxHeader(ByteReader& reader) {
+  const std::size_t start = reader.position();
+  std::uint64_t size = reader.u32();
+  const std::string_view type = asText(reader.take(4));
+  if (size == 1) size = reader.number(8);
+  return {type, size == 0 ? reader.remaining() : size - (reader.position() - start)};
+}
+
 /// The payload of the first box of this type. Throws if it, or one before it, is cut short.
 std::optional<ByteView> findBox(std::optional<ByteView> parent, std::string_view wanted) {
   ByteReader reader(parent.value_or(ByteView()));
   while (reader.remaining() >= 8) {
-    const std::size_t start = reader.position();
-    std::uint64_t size = reader.u32();
-    const std::string_view type = asText(reader.take(4));
-    if (size == 1) size = reader.number(8);
-    const ByteView payload =
-        reader.take(size == 0 ? reader.remaining() : size - (reader.position() - start));
+    const auto [type, payloadBytes] = readBoxHeader(reader);
+    const ByteView payload = reader.take(payloadBytes);
     if (type == wanted) return payload;
   }
   return std::nullopt;
@@ -72,13 +81,10 @@ std::uint64_t endOfMediaDataAfterHeader(ByteView start) {
   try {
     bool hasHeader = false;
     for (ByteReader reader(start);;) {
-      const std::size_t at = reader.position();
-      std::uint64_t size = reader.u32();
-      const std::string_view type = asText(reader.take(4));
-      if (size == 1) size = reader.number(8);
-      if (type == "mdat") return hasHeader ? at + size : 0;
+      const auto [type, payloadBytes] = readBoxHeader(reader);
+      if (type == "mdat") return hasHeader ? reader.position() + payloadBytes : 0;
       hasHeader |= type == "meta" || type == "moov";
-      reader.skip(size - (reader.position() - at));
+      reader.skip(payloadBytes);
     }
   } catch (const DecodeError&) {
     return 0;

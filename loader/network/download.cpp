@@ -23,6 +23,7 @@ Download::Download(Downloader& downloader, Parameters parameters, Demand demand,
 }
 
 Download::~Download() {
+  if (transfer_) downloader_.link_.noteCancel(SteadyClock::now());
   endRequest();
   if (resumable_)
     unlessOutOfMemory([this] { downloader_.resumable_.put(source(), std::move(*resumable_)); });

@@ -51,7 +51,7 @@ bool Downloader::usesLink(const std::string& origin) const {
 
 // Room comes as bytes arrive and as time passes, and neither wakes the loop.
 bool Downloader::hasRoomFor(const std::string& origin, Urgency urgency) {
-  constexpr std::chrono::milliseconds kLookAgainAfter(10);
+  constexpr std::chrono::milliseconds kLookAgainAfter(5);
   if (!usesLink(origin) || link_.mayStart(origin, urgency, SteadyClock::now())) return true;
   if (!linkWatch_) linkWatch_.emplace(loop_, kLookAgainAfter, [] {});
   return false;

@@ -150,7 +150,7 @@ bool LinkEstimator::mustYield(const Host* host, Urgency urgency, Time now) const
 bool LinkEstimator::mayStart(const std::string& origin, Urgency urgency, Time now) {
   const std::lock_guard lock(mutex_);
   const std::shared_ptr<Host> own = hosts_.get(origin).value_or(nullptr);
-  if (mustYield(own.get(), urgency, now)) return false;
+  if (now < pausedUntil_ || mustYield(own.get(), urgency, now)) return false;
   noteIdleHosts(now);
   const bool isBusy = rateFrom(Urgency::Suspended, now) >= rate() / 2;
   double shares = 0;
@@ -299,6 +299,13 @@ void LinkEstimator::end(Transfer& transfer) noexcept {
     if (transfer.answeredAt_ && !transfer.length_) addToTypical(*typical, transfer.received_);
   }
   transfers_.remove_if([&](const TransferPtr& one) { return one.get() == &transfer; });
+}
+
+// Cancels come in bursts, so what is next in the queue is most likely about to be cancelled too.
+// Sent meanwhile, it would be answered, and what is really wanted would wait behind that.
+void LinkEstimator::noteCancel(Time now) noexcept {
+  const std::lock_guard lock(mutex_);
+  pausedUntil_ = now + 3ms;
 }
 
 }  // namespace triptych::detail

@@ -55,6 +55,8 @@ class LinkEstimator {
   void noteHead(Transfer& transfer, std::optional<std::uint64_t> length, Time now);
   void noteBytes(Transfer& transfer, std::uint64_t bytes, Time now);
   void end(Transfer& transfer) noexcept;
+  /// A transfer has ended because nobody wants it any more.
+  void noteCancel(Time now) noexcept;
 
  private:
   using Seconds = std::chrono::duration<double>;
@@ -128,6 +130,7 @@ class LinkEstimator {
   LruCache<std::string, std::shared_ptr<Host>> hosts_{1024};
   Estimates link_;
   Time highestSince_{};
+  Time pausedUntil_{};
 };
 
 }  // namespace triptych::detail

@@ -101,7 +101,7 @@ class Job : public std::enable_shared_from_this<Job<Outcome>> {
       place_ = job->subscribers_.insert(job->subscribers_.end(), this);
       job_ = job;
       job->replaceDemand(nullptr, &demand_);
-      if (!isNew) return job->hasNews_ ? onUpdate_(job->news_) : void();
+      if (!isNew) return job->news_ ? onUpdate_(*job->news_) : void();
       job->key_ = &table.emplace(key, job.get()).first->first;
       job->table_ = &table;
       job->isRunning_ = true;
@@ -143,11 +143,11 @@ class Job : public std::enable_shared_from_this<Job<Outcome>> {
   /// Those who join later hear the latest of each kind. Handlers must not subscribe or leave while
   /// they hear an update.
   void publish(const JobUpdate& update) {
-    hasNews_ = true;
-    if (update.progress) news_.progress = update.progress;
-    if (update.partial) news_.partial = update.partial;
-    if (update.imageSize) news_.imageSize = update.imageSize;
-    if (update.preview) news_.preview = update.preview;
+    if (!news_) news_.emplace();
+    if (update.progress) news_->progress = update.progress;
+    if (update.partial) news_->partial = update.partial;
+    if (update.imageSize) news_->imageSize = update.imageSize;
+    if (update.preview) news_->preview = update.preview;
     for (Subscription* subscriber : subscribers_) subscriber->onUpdate_(update);
   }
 
@@ -181,8 +181,7 @@ class Job : public std::enable_shared_from_this<Job<Outcome>> {
   bool isRunning_ = false;
   std::list<Subscription*> subscribers_;
   DemandTally tally_;
-  JobUpdate news_;
-  bool hasNews_ = false;
+  std::optional<JobUpdate> news_;
 };
 
 }  // namespace triptych::detail

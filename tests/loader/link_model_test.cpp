@@ -236,6 +236,16 @@ TEST_P(LinkModelTest, TwoLargeFilesDoNotKeepThumbnailsWaiting) {
   EXPECT_LT(timeToFinish("a", Urgency::Normal), 3 * least + 8 * path.roundTrip);
 }
 
+TEST(LinkEstimator, TheRoomThatACancelLeavesIsNotGivenOutWithinTheSameBurst) {
+  detail::LinkEstimator link;
+  const detail::LinkEstimator::Time now(std::chrono::hours(1));
+  link.end(*link.start("a", Urgency::Normal, now));
+  EXPECT_TRUE(link.mayStart("a", Urgency::Normal, now));
+  link.noteCancel(now);
+  EXPECT_FALSE(link.mayStart("a", Urgency::Normal, now + std::chrono::milliseconds(1)));
+  EXPECT_TRUE(link.mayStart("a", Urgency::Normal, now + std::chrono::milliseconds(5)));
+}
+
 INSTANTIATE_TEST_SUITE_P(Links, LinkModelTest,
                          testing::Values(Path{2, 0.1, true}, Path{5, 0.04, false},
                                          Path{20, 0.04, true}, Path{20, 0.15, false},

@@ -11,8 +11,8 @@ namespace {
 Geometry checkedGeometry(const ImageHeader& header, const Rendition& rendition,
                          const DecodeLimits& limits) {
   if (!header.scalable) checkPixelLimit(header.size, limits);
-  const Geometry geometry =
-      planGeometry(header.size, header.orientation, rendition.box, rendition.fit, header.scalable);
+  const Geometry geometry = planGeometry(header.size, header.orientation, rendition.box,
+                                         rendition.fit, header.scalable, rendition.focalPoint);
   checkPixelLimit(geometry.output, limits);
   return geometry;
 }

@@ -5,6 +5,24 @@
 #include <limits>
 
 namespace triptych::detail {
+namespace {
+
+/// Where a point of the upright picture is in the stored one.
+FocalPoint beforeOrientation(FocalPoint upright, int orientation) {
+  const auto [x, y] = upright;
+  switch (orientation) {
+    case 2: return {1 - x, y};
+    case 3: return {1 - x, 1 - y};
+    case 4: return {x, 1 - y};
+    case 5: return {y, x};
+    case 6: return {y, 1 - x};
+    case 7: return {1 - y, 1 - x};
+    case 8: return {1 - y, x};
+    default: return upright;
+  }
+}
+
+}  // namespace
 
 Geometry Geometry::of(const ReadWindow& window) {
   return {{window.left, window.width}, {window.top, window.height}, window.output};
@@ -27,8 +45,8 @@ Size orientedSize(Size size, int orientation) {
   return orientation >= 5 && orientation <= 8 ? Size{size.height, size.width} : size;
 }
 
-Geometry planGeometry(Size stored, int orientation, std::optional<Size> box, Fit fit,
-                      bool scalable) {
+Geometry planGeometry(Size stored, int orientation, std::optional<Size> box, Fit fit, bool scalable,
+                      FocalPoint focalPoint) {
   const double width = stored.width;
   const double height = stored.height;
   const Size target = box ? orientedSize(*box, orientation) : stored;
@@ -54,11 +72,14 @@ Geometry planGeometry(Size stored, int orientation, std::optional<Size> box, Fit
     Span& cut = widerThanBox ? geometry.columns : geometry.rows;
     const double kept =
         widerThanBox ? height * target.width / target.height : width * target.height / target.width;
-    const double margin = (cut.length - kept) / 2;
+    const FocalPoint point = beforeOrientation(focalPoint, orientation);
+    const double middle = cut.length * (widerThanBox ? point.x : point.y);
+    // In this order, so that a point which is not a number gives an edge.
+    const double margin = std::max(0.0, std::min(cut.length - kept, middle - kept / 2));
     // With nothing to scale, half a pixel of offset would only blur.
     const bool unscaled =
         widerThanBox ? stored.height == target.height : stored.width == target.width;
-    cut = {unscaled ? std::floor(margin) : margin, kept};
+    cut = {unscaled ? std::floor(margin + 1e-6) : margin, kept};
   }
   return geometry;
 }

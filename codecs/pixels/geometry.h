@@ -34,6 +34,6 @@ struct Geometry {
 Size orientedSize(Size size, int orientation);
 
 Geometry planGeometry(Size stored, int orientation, std::optional<Size> box, Fit fit,
-                      bool scalable = false);
+                      bool scalable = false, FocalPoint focalPoint = {});
 
 }  // namespace triptych::detail

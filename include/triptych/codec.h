@@ -21,8 +21,15 @@ namespace triptych {
 
 enum class Fit {
   Contain,  ///< Fits inside the box, keeping its shape. Enlarges only a drawing, such as SVG.
-  Cover,    ///< Exactly the box: scaled to cover it, then cut around the centre.
+  Cover,    ///< Exactly the box: scaled to cover it, then cut around the focal point.
   Fill,     ///< Exactly the box: stretched.
+};
+
+/// A place in the upright image: 0 and 0 is its top left corner, and 1 and 1 its bottom right.
+struct FocalPoint {
+  double x = 0.5, y = 0.5;
+
+  bool operator==(const FocalPoint&) const = default;
 };
 
 /// The pixels that are wanted from an image.
@@ -32,6 +39,8 @@ struct Rendition {
   Fit fit = Fit::Contain;
   std::vector<Transformation> transformations{};
   PixelFormat pixelFormat = PixelFormat::Rgba;
+  /// What `Fit::Cover` keeps as near to the middle as the image's edges allow.
+  FocalPoint focalPoint{};
 };
 
 struct DecodeOptions {

@@ -96,6 +96,9 @@ class TRIPTYCH_API Request {
   Request& height(int height);
   /// Default: `Fit::Contain`.
   Request& fit(Fit fit);
+  /// What `Fit::Cover` cuts around, such as a face: from 0 at the left and top to 1, in steps of
+  /// 0.0001. Default: the centre. Throws `std::invalid_argument` for a point outside the image.
+  Request& focalPoint(double x, double y);
   /// Adds to the chain. Throws `std::invalid_argument` if the key or the function is empty.
   Request& transform(Transformation transformation);
   /// Default: `PixelFormat::Rgba`.
@@ -145,8 +148,13 @@ class TRIPTYCH_API Request {
   // For views, which size the requests that they are given.
 
   const Rendition& rendition() const;
+  CachePolicy getCachePolicy() const;
+  Priority getPriority() const;
   /// Whether both were given the same URL, file or bytes, with the same headers and `cacheKey`.
+  /// Bytes that have a key go by that.
   bool hasSameSource(const Request& other) const;
+  /// Equal for requests that have the same source, within one run of the program.
+  std::size_t sourceHash() const;
 
  private:
   friend struct detail::RequestSpec;

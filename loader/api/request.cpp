@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <cmath>
 #include <stdexcept>
 #include <tuple>
 #include <utility>
@@ -14,6 +15,15 @@
 #include "src/support/utf8_path.h"
 
 namespace triptych {
+namespace {
+
+// The location of bytes is only a serial number.
+std::string_view comparedLocation(const detail::RequestSpec& spec) {
+  const bool goesByKey = spec.kind == detail::SourceKind::Bytes && !spec.cacheKey.empty();
+  return goesByKey ? spec.cacheKey : spec.location;
+}
+
+}  // namespace
 
 Request::Request(std::string url) : spec_(std::make_unique<detail::RequestSpec>()) {
   spec_->location = std::move(url);
@@ -83,6 +93,16 @@ Request& Request::fit(Fit fit) {
   return *this;
 }
 
+Request& Request::focalPoint(double x, double y) {
+  const auto inSteps = [](double fraction) {
+    if (std::isnan(fraction) || fraction < 0 || fraction > 1)
+      throw std::invalid_argument("a focal point must be from 0 to 1, across and down");
+    return std::round(fraction * detail::kFocalSteps) / detail::kFocalSteps;
+  };
+  spec_->rendition.focalPoint = {inSteps(x), inSteps(y)};
+  return *this;
+}
+
 Request& Request::pixelFormat(PixelFormat format) {
   spec_->rendition.pixelFormat = format;
   return *this;
@@ -147,13 +167,21 @@ Request& Request::executor(std::shared_ptr<Executor> executor) {
 }
 
 const Rendition& Request::rendition() const { return spec_->rendition; }
+CachePolicy Request::getCachePolicy() const { return spec_->cachePolicy; }
+Priority Request::getPriority() const { return spec_->priority; }
 
 bool Request::hasSameSource(const Request& other) const {
   const auto sourceOf = [](const detail::RequestSpec& spec) {
-    return std::tie(spec.kind, spec.location, spec.sizedUrls, spec.headers, spec.cacheKey);
+    return std::tie(spec.kind, spec.sizedUrls, spec.headers, spec.cacheKey);
   };
   return sourceOf(*spec_) == sourceOf(*other.spec_) &&
+         comparedLocation(*spec_) == comparedLocation(*other.spec_) &&
          spec_->tokenHeader() == other.spec_->tokenHeader();
+}
+
+std::size_t Request::sourceHash() const {
+  const std::hash<std::string_view> hash;
+  return hash(spec_->sizedUrls.empty() ? comparedLocation(*spec_) : spec_->sizedUrls.front().url);
 }
 
 std::string redactUrl(std::string_view url) { return detail::withoutSecrets(url); }

@@ -1,5 +1,7 @@
 #include "loader/request/image_plan.h"
 
+#include <cmath>
+
 #include "loader/http/credentials.h"
 #include "loader/http/header_fields.h"
 #include "loader/http/stored_headers.h"
@@ -75,6 +77,9 @@ void appendRenditionKey(std::string& out, const Rendition& rendition, bool withB
   if (const std::optional<Size>& box = rendition.box; box && withBox) {
     append(out, static_cast<char>('a' + static_cast<int>(rendition.fit)), box->width, 'x',
            box->height);
+    if (const auto [x, y] = rendition.focalPoint;
+        rendition.fit == Fit::Cover && rendition.focalPoint != FocalPoint())
+      append(out, '@', std::lround(x * kFocalSteps), ',', std::lround(y * kFocalSteps));
   }
   for (const Transformation& transformation : rendition.transformations) {
     append(out, '+', transformation.key.size(), ':', transformation.key);
@@ -182,6 +187,7 @@ void Planner::appendFallbacks(const RequestSpec& request, Plans& plans) const {
   for (RequestSpec fallback : request.fallbacks) {
     Rendition& own = fallback.rendition;
     own.pixelFormat = request.rendition.pixelFormat;
+    fallback.isPassingSize = request.isPassingSize;
     if (own.transformations.empty()) own.transformations = request.rendition.transformations;
     if (!own.box && own.fit == Fit::Contain) own.fit = request.rendition.fit;
     if (!own.box) own.box = request.rendition.box;
@@ -219,6 +225,7 @@ Result<std::shared_ptr<ImagePlan>> Planner::planOne(const RequestSpec& request) 
   source.latest = generations_.latestOf(source.key);
   plan->policy = policyFor(source.kind, request.cachePolicy);
   plan->rendition = request.rendition;
+  plan->isPassingSize = request.isPassingSize;
   appendRenditionKey(plan->renditionKey, request.rendition);
   // The loader's own credentials are the same for everything in its memory tier.
   const bool plain = keyedByUrl && source.url.userInfo.empty() &&

@@ -60,6 +60,7 @@ struct ImagePlan {
   CachePolicy policy = CachePolicy::Default;
   /// Shared by images that differ only in size and fit.
   std::string familyKey;
+  bool isPassingSize = false;
 
   /// Of a set of sized URLs, the others. The first `adequateOthers` would do as well as this one,
   /// and are in order of preference.

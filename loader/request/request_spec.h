@@ -13,6 +13,9 @@ enum class SourceKind { Url, DataUrl, File, Bytes };
 /// Starts the value that stands for a token in `RequestSpec::headers`.
 inline constexpr std::string_view kAccountFollows = "account ";
 
+/// A focal point is a whole number of these across and down, so that its key is exact.
+inline constexpr double kFocalSteps = 10'000;
+
 struct TokenSpec {
   std::string headerName;
   TokenSource source;
@@ -21,6 +24,8 @@ struct TokenSpec {
 /// A `Request`'s contents, as the caller gave them.
 struct RequestSpec {
   static const RequestSpec& of(const Request& request) { return *request.spec_; }
+
+  static RequestSpec& of(Request& request) { return *request.spec_; }
 
   /// Empty if there is no token.
   std::string_view tokenHeader() const { return token ? token->headerName : std::string_view(); }
@@ -34,6 +39,7 @@ struct RequestSpec {
   std::string cacheKey;
   CachePolicy cachePolicy = CachePolicy::Default;
   Priority priority = Priority::Normal;
+  bool isPassingSize = false;  ///< Its bitmap is not worth keeping on disk.
   BitmapPtr placeholder;
   BitmapPtr errorImage;
   std::optional<bool> progressivePreviews;  ///< With none, the target says.

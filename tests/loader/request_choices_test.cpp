@@ -149,5 +149,25 @@ TEST_F(RequestChoicesTest, ButNeverOneWithOtherCredentialsTransformationsOrVaria
   }
 }
 
+TEST_F(RequestChoicesTest, AFocalPointIsPartOfTheKeyOnlyWhereItChangesThePixels) {
+  fake->set("fake:wide", responseOf(encoded(paint({300, 100}, [](int x, int) {
+              if (x < 110) return kRed;
+              return x < 190 ? kGreen : kBlue;
+            }))));
+  const Request cover = Request("fake:wide").size(10, 20).fit(Fit::Cover);
+  EXPECT_EQ(get(cover), "network GGGG");
+  EXPECT_EQ(get(Request(cover).focalPoint(0.5, 0.50001)), "memory GGGG");
+  EXPECT_EQ(get(Request(cover).focalPoint(0, 0)), "disk RRRR");
+  EXPECT_EQ(get(Request(cover).focalPoint(1, 0)), "disk BBBB");
+  get(Request(cover).fit(Fit::Contain));
+  EXPECT_EQ(get(Request(cover).fit(Fit::Contain).focalPoint(1, 1)), "memory RBRB");
+  restart();
+  EXPECT_EQ(get(Request(cover).focalPoint(1, 0)), "disk BBBB");
+  EXPECT_EQ(get(Request(cover).focalPoint(0.5, 0.5)), "disk GGGG");
+  EXPECT_EQ(loader().stats().decodes, 0);
+  for (const double outside : {-0.1, 1.1, std::numeric_limits<double>::quiet_NaN()})
+    EXPECT_THROW(Request(cover).focalPoint(0, outside), std::invalid_argument);
+}
+
 }  // namespace
 }  // namespace triptych::test

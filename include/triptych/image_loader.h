@@ -74,6 +74,7 @@ class TRIPTYCH_API ImageLoader {
 
  private:
   friend class AnimationPlayer;
+  friend class ImagePoller;
   std::unique_ptr<detail::Engine> engine_;
   ImageCache cache_;
 };

@@ -34,6 +34,9 @@ struct PolledImage {
 /// The first poll starts a load. Later ones only look it up, and allocate nothing. A result, even a
 /// failure, stays for as long as it is asked for in every frame. For one thread; the loader must
 /// outlive it.
+///
+/// While a size keeps changing, as when a window is dragged, the state is `Pending` and the bitmap
+/// is of a size nearby. The exact size loads once it has stayed for 300 ms, or for 1,000 frames.
 class TRIPTYCH_API ImagePoller {
  public:
   explicit ImagePoller(ImageLoader& loader);

@@ -41,7 +41,7 @@ bool isWorthKeepingResized(const ImagePlan& plan, const DecodedImage& image,
   const auto& [bitmap, animation, original] = image;
   const bool shrunk =
       bitmap->width() < original.size.width || bitmap->height() < original.size.height;
-  return mayHaveResizedEntry(plan, options) && !animation &&
+  return mayHaveResizedEntry(plan, options) && !animation && !plan.isPassingSize &&
          (shrunk || original.scalable || !plan.rendition.transformations.empty()) &&
          bitmap->byteCount() <= options.diskCacheBytes / kLeastEntriesPerBudget;
 }

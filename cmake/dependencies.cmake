@@ -30,7 +30,7 @@ find_package(GIF 5.2 QUIET)
 triptych_decide(GIF "${GIF_FOUND}" libgif-dev)
 
 if(TRIPTYCH_WITH_QT)
-  find_package(Qt6 QUIET COMPONENTS Gui OPTIONAL_COMPONENTS Widgets Quick)
+  find_package(Qt6 QUIET COMPONENTS Gui Network OPTIONAL_COMPONENTS Widgets Quick)
 endif()
 triptych_decide(QT "${Qt6_FOUND}" "qt6-base-dev, and qt6-declarative-dev for QML")
 

@@ -11,7 +11,8 @@ build_packages=(g++ cmake ninja-build ccache pkgconf libcurl4-openssl-dev libssl
 test_packages=(libgtest-dev libgmock-dev libokhttp-java default-jdk-headless
   openssl git dpkg-dev file parallel)
 qt_packages=(qt6-base-dev qt6-declarative-dev qt6-qpa-plugins qml6-module-qtquick
-  qml6-module-qtqml-workerscript qml6-module-qtquick-layouts qml6-module-qtquick-window)
+  qml6-module-qtqml qml6-module-qtqml-workerscript qml6-module-qtquick-layouts qml6-module-qtquick-window
+  fonts-dejavu-core xvfb xauth libgl1-mesa-dri)
 gallery_packages=(libsdl2-dev libimgui-dev libstb-dev)
 bench_packages=(qt6-base-dev libvips-dev libvips-tools curl time)
 clang_packages=(clang-19 libclang-rt-19-dev)

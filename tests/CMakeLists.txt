@@ -73,6 +73,7 @@ triptych_add_suite(codec
   codecs/codec_test.cpp
   codecs/color_test.cpp
   codecs/flawed_files_test.cpp
+  codecs/focal_point_test.cpp
   codecs/hdr_test.cpp
   codecs/ico_test.cpp
   codecs/jpeg_coefficients_test.cpp
@@ -115,6 +116,7 @@ triptych_add_suite(loader
   loader/network_test.cpp
   loader/old_thumbnails_test.cpp
   loader/partial_images_test.cpp
+  loader/passing_sizes_test.cpp
   loader/promises_test.cpp
   loader/promises_versions_test.cpp
   loader/rate_limit_test.cpp
@@ -149,12 +151,30 @@ add_dependencies(command_tests triptych-tour)
 if(TARGET triptych::qt_widgets AND TARGET triptych::qt_quick)
   triptych_add_suite(qt
     qt/adapter_test.cpp qt/image_view_test.cpp qt/item_images_test.cpp qt/label_test.cpp
-    qt/quick_test.cpp
-    LINK triptych::qt)
+    qt/layouts_test.cpp qt/quick_test.cpp qt/rich_text_test.cpp
+    LINK triptych::qt Qt6::Network)
   # The suite runs at a pixel ratio of 2 unless it is told otherwise.
   add_test(NAME Qt.AllAtPixelRatio1 COMMAND qt_tests)
   set_tests_properties(Qt.AllAtPixelRatio1 PROPERTIES LABELS qt TIMEOUT 300 COST 20
                        ENVIRONMENT QT_SCALE_FACTOR=1)
+
+  # Effects need a graphics card, which Mesa imitates. Under a sanitizer, Mesa's own leaks would show.
+  find_program(TRIPTYCH_XVFB_RUN xvfb-run)
+  if(TRIPTYCH_XVFB_RUN AND NOT TRIPTYCH_SANITIZE)
+    add_test(NAME Qt.QuickWithOpenGl
+             COMMAND ${TRIPTYCH_XVFB_RUN} -a $<TARGET_FILE:qt_tests> --gtest_filter=Quick*)
+    set_tests_properties(Qt.QuickWithOpenGl PROPERTIES LABELS qt TIMEOUT 300 COST 20
+                         ENVIRONMENT "TRIPTYCH_TEST_OPENGL=1;LIBGL_ALWAYS_SOFTWARE=1")
+  endif()
+
+  set(module_test ${PROJECT_BINARY_DIR}/qml ${CMAKE_CURRENT_SOURCE_DIR}/qt/module.qml)
+  add_executable(runs_qml qt/runs_qml.cpp)
+  target_link_libraries(runs_qml PRIVATE Qt6::Quick)
+  add_test(NAME QmlModule.LoadsAsAPlugIn COMMAND runs_qml ${module_test})
+  add_test(NAME QmlModule.IsKnownToQmllint COMMAND Qt6::qmllint -I ${module_test})
+  set_tests_properties(QmlModule.LoadsAsAPlugIn QmlModule.IsKnownToQmllint PROPERTIES
+    LABELS qt TIMEOUT 60 FAIL_REGULAR_EXPRESSION "Warning"
+    ENVIRONMENT "QT_QPA_PLATFORM=offscreen;XDG_CACHE_HOME=${CMAKE_CURRENT_BINARY_DIR}/qml_cache")
 endif()
 if(TARGET triptych_grid)
   triptych_add_suite(gallery demo/gallery_test.cpp LINK triptych_grid)

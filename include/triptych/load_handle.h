@@ -8,8 +8,16 @@
 namespace triptych {
 
 namespace detail {
-class Load;
-}
+
+/// What a handle controls: one load, or all that a view makes for one request.
+class TRIPTYCH_API LoadControl {
+ public:
+  virtual ~LoadControl() = default;
+  virtual bool cancel() = 0;
+  virtual void setPriority(Priority priority) = 0;
+};
+
+}  // namespace detail
 
 /// Controls one load. Copyable and thread-safe, and it may outlive the loader. Dropping it does not
 /// cancel.
@@ -18,7 +26,7 @@ class TRIPTYCH_API LoadHandle {
   /// The handle of a load that has ended.
   LoadHandle() = default;
   /// Made by the library.
-  explicit LoadHandle(std::weak_ptr<detail::Load> load) : load_(std::move(load)) {}
+  explicit LoadHandle(std::weak_ptr<detail::LoadControl> load) : load_(std::move(load)) {}
 
   /// Ends the load without a callback, and stops its work unless another load shares it. A
   /// download that has wholly arrived is still cached. Returns false if the load had already ended.
@@ -31,7 +39,7 @@ class TRIPTYCH_API LoadHandle {
   void setPriority(Priority priority) const;
 
  private:
-  std::weak_ptr<detail::Load> load_;
+  std::weak_ptr<detail::LoadControl> load_;
 };
 
 }  // namespace triptych

@@ -1,17 +1,18 @@
 #include "triptych/load_handle.h"
 
-#include "loader/delivery/load.h"
+#include <utility>
+
 #include "triptych/target.h"
 
 namespace triptych {
 
 bool LoadHandle::cancel() const {
-  const std::shared_ptr<detail::Load> load = load_.lock();
+  const std::shared_ptr<detail::LoadControl> load = load_.lock();
   return load && load->cancel();
 }
 
 void LoadHandle::setPriority(Priority priority) const {
-  if (const std::shared_ptr<detail::Load> load = load_.lock()) load->setPriority(priority);
+  if (const std::shared_ptr<detail::LoadControl> load = load_.lock()) load->setPriority(priority);
 }
 
 Target::~Target() { cancelLoad(); }

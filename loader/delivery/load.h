@@ -29,7 +29,7 @@ Error loaderDestroyed() noexcept;
 
 /// The caller's side of one load, as `LoadTask` is the loop's. It runs the callbacks in order, one
 /// at a time, on the right thread, and never after a cancellation. Thread-safe.
-class Load : public std::enable_shared_from_this<Load> {
+class Load final : public LoadControl, public std::enable_shared_from_this<Load> {
  public:
   /// They are destroyed as soon as the load has ended.
   struct Callbacks {
@@ -67,8 +67,8 @@ class Load : public std::enable_shared_from_this<Load> {
   void requestStop();
   bool isStopRequested() const;
 
-  bool cancel();
-  void setPriority(Priority priority);
+  bool cancel() override;
+  void setPriority(Priority priority) override;
 
   /// Whether a callback for this executor may be run right here, inside `load`.
   static bool mayDeliverHere(const Executor* executor);

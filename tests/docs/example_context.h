@@ -13,6 +13,7 @@
 extern QWidget* window;
 extern QLabel* label;
 extern QAbstractItemView* listView;
+extern QTextEdit* textBrowser;
 extern QQmlEngine engine;
 #endif
 

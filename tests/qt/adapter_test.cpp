@@ -25,7 +25,9 @@ TEST_F(QtTest, ALabelGetsItsLatestImageAtItsSizeInDevicePixels) {
   QLabel label;
   label.resize(16, 16);
   ASSERT_EQ(label.devicePixelRatio(), ratio);
+  fake->hold(red);
   qt::load(loader(), red, &label);
+  settleQt();
   qt::load(loader(), blue, &label);
   runUntil([&] { return !label.pixmap().isNull(); });
   EXPECT_EQ(label.pixmap().size(), QSize(16, 12) * ratio);
@@ -41,6 +43,7 @@ TEST_F(QtTest, ACallbackRunsOnTheGuiThreadUnlessItsContextDies) {
     QLabel label;
     qt::load(loader(), red, &context, [](const Result<Image>&) { ADD_FAILURE(); });
     qt::load(loader(), red, &label);
+    settleQt();
   }
   EXPECT_EQ(loader().stats().cancellations, 2);
   std::thread::id calledOn;

@@ -1,3 +1,4 @@
+#include <QAccessible>
 #include <QBoxLayout>
 #include <QStringBuilder>
 #include <set>
@@ -148,6 +149,122 @@ TEST_F(ImageViewTest, ShowsWhatThereIsOfASlowDownloadUnasked) {
   window.show();
   runUntil([&] { return qRed(colorAt(view)) - qGreen(colorAt(view)) > 200; });
   EXPECT_EQ(view.status(), Status::Loading);
+}
+
+TEST_F(ImageViewTest, TakesTheImagesShapeAsSoonAsItsHeaderHasCome) {
+  const std::string file = makeJpeg(solid({600, 200}, kRed));
+  const ScriptedServer server([&](const Conversation& talk) {
+    talk.respondInPart(file, file.size() - 100);
+    talk.stall();
+  });
+  qt::ImageView& view = makeView({300, 400});
+  static_cast<QVBoxLayout*>(window.layout())->addStretch(1);
+  view.setAdjustsToImage(true);
+  view.setSource(server.url());
+  window.show();
+  runUntil([&] { return view.size() == QSize(300, 100); });
+  EXPECT_EQ(view.status(), Status::Loading);
+  showAndWait(view, square);
+  runUntil([&] { return view.size() == QSize(300, 300); });
+  showAndWait(view, Request(panorama).size(200, 200));
+  EXPECT_EQ(view.sizeHint(), QSize(200, 50));
+}
+
+TEST_F(ImageViewTest, ACrossfadeKeepsTheOldPictureUntilTheNewOneIsReadyOrFails) {
+  qt::ImageView& view = makeView();
+  view.setCrossfade(true);
+  view.setPlaceholder(filled(kQtGreen));
+  showAndWait(view, red);
+  fake->hold(blue);
+  view.setSource(Request(blue).placeholder(filled(kQtGreen)));
+  settleQt();
+  EXPECT_EQ(view.status(), Status::Loading);
+  EXPECT_EQ(colorAt(view), kQtRed);
+  view.setFadeDuration(1h);
+  fake->release(blue);
+  runUntil([&] { return view.status() == Status::Ready; });
+  EXPECT_GT(qRed(colorAt(view)), 240);
+  view.setFadeDuration(20ms);
+  showAndWait(view, square);
+  runUntil([&] { return colorAt(view) == kQtRed; });
+  showAndWait(view, "fake:missing");
+  EXPECT_EQ(countOf(kQtRed, view), 0);
+}
+
+TEST_F(ImageViewTest, CoverKeepsTheFocalPointAtEverySize) {
+  qt::ImageView& view = makeView({100, 100});
+  // The left edge of the green quarter.
+  showAndWait(view, Request(panorama).fit(Fit::Cover).focalPoint(0.375, 0.5));
+  for (const int side : {100, 300}) {
+    window.resize(side, side);
+    runUntil([&] { return view.image().height() >= side * ratio; });
+    EXPECT_EQ(colorAt(view, 0.45), kQtBlue);
+    EXPECT_EQ(colorAt(view, 0.55), kQtGreen);
+  }
+}
+
+TEST_F(ImageViewTest, AnIconIsNotEnlarged) {
+  qt::ImageView& view = makeView();
+  view.setPlaceholderIcon(QPixmap::fromImage(filled(kQtGreen, {20, 20})));
+  view.setErrorIcon(QPixmap::fromImage(filled(kQtBlue, {500, 500})));
+  window.show();
+  EXPECT_EQ(countOf(kQtGreen, view), 20 * 20);
+  showAndWait(view, "fake:missing");
+  EXPECT_EQ(countOf(kQtBlue, view), 64 * 64);
+}
+
+TEST_F(ImageViewTest, ItLooksAsALabelDoesUnderAStyleSheetAndWhenDisabled) {
+  qt::ImageView& view = makeView({400, 100});
+  auto* label = new QLabel;
+  window.layout()->addWidget(label);
+  label->setPixmap(QPixmap::fromImage(filled(kQtRed, {80, 80})));
+  for (QWidget* one : std::initializer_list<QWidget*>{&view, label}) {
+    one->setStyleSheet("background: #00ff00; border: 4px solid #0000ff; padding: 6px");
+    one->setFixedSize(100, 100);
+  }
+  showAndWait(view, square);
+  EXPECT_EQ(countOf(kQtRed, view), 80 * 80);
+  EXPECT_EQ(view.grab().toImage(), label->grab().toImage());
+  window.setEnabled(false);
+  EXPECT_EQ(countOf(kQtRed, view), 0);
+  EXPECT_EQ(view.grab().toImage(), label->grab().toImage());
+  EXPECT_EQ(QAccessible::queryAccessibleInterface(&view)->role(), QAccessible::Graphic);
+}
+
+TEST_F(ImageViewTest, MadeAsDesignerDoesItSaysThatItNeedsALoader) {
+  qt::ImageView view(&window);
+  view.setSource(red);
+  window.show();
+  runUntil([&] { return view.status() == Status::Error; });
+  EXPECT_THAT(view.errorString().toStdString(), HasSubstr("setLoader"));
+  view.setLoader(loader());
+  runUntil([&] { return view.status() == Status::Ready; });
+}
+
+TEST_F(ImageViewTest, AReloadDownloadsOnceHoweverItIsResized) {
+  qt::ImageView& view = makeView({100, 100});
+  for (const CachePolicy policy : {CachePolicy::Reload, CachePolicy::Revalidate}) {
+    const std::size_t before = fake->requests().size();
+    window.resize(100, 100);
+    showAndWait(view, Request(square).cachePolicy(policy));
+    for (const int side : {200, 400}) {
+      window.resize(side, side);
+      runUntil([&] { return view.image().width() >= side * ratio; });
+    }
+    EXPECT_THAT(fake->requests(), SizeIs(before + 1));
+  }
+}
+
+TEST_F(ImageViewTest, AFailureIsTriedAgainWhenTheNetworkIsBack) {
+  options.http.maxRetries = 0;
+  fake->set(red, Error{ErrorKind::Network, "offline"});
+  qt::ImageView& view = makeView();
+  showAndWait(view, red);
+  fakeImage("red", kRed);
+  if (!sayThatTheNetworkIsBack()) GTEST_SKIP() << "this Qt cannot watch the network";
+  runUntil([&] { return view.status() == Status::Ready; });
+  sayThatTheNetworkIsBack();
+  EXPECT_THAT(heard, ElementsAre(Status::Loading, Status::Error, Status::Loading, Status::Ready));
 }
 
 TEST_F(ImageViewTest, HiddenItCancelsAndShownItGoesOn) {

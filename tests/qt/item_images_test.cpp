@@ -1,3 +1,7 @@
+#include <QComboBox>
+#include <QCompleter>
+#include <QFileSystemModel>
+#include <QLineEdit>
 #include <QListView>
 #include <QScrollBar>
 #include <QSortFilterProxyModel>
@@ -14,6 +18,32 @@ namespace triptych::test {
 namespace {
 
 constexpr int kUrlRole = Qt::UserRole;
+
+struct Delegate : QStyledItemDelegate {
+  void paint(QPainter* painter, const QStyleOptionViewItem& option,
+             const QModelIndex& index) const override {
+    draw(painter, option.rect, index);
+  }
+  QSize sizeHint(const QStyleOptionViewItem& /*option*/, const QModelIndex& index) const override {
+    return {190, height(index)};
+  }
+
+  std::function<void(QPainter*, const QRect&, const QModelIndex&)> draw;
+  std::function<int(const QModelIndex&)> height = [](const QModelIndex&) { return 100; };
+};
+
+/// Collects the library's warnings while it lives.
+struct Warnings {
+  Warnings() {
+    heard.clear();
+    qInstallMessageHandler([](QtMsgType, const QMessageLogContext&, const QString& text) {
+      if (text.startsWith("triptych")) heard.push_back(text.toStdString());
+    });
+  }
+  ~Warnings() { qInstallMessageHandler(nullptr); }
+
+  static inline std::vector<std::string> heard;
+};
 
 class ItemImagesTest : public QtFixture {
  protected:
@@ -152,6 +182,203 @@ TEST_F(ItemImagesTest, ADelegateOfOnesOwnIsKeptAndDrawsAtItsOwnSize) {
   waitForImages(list, {2});
   EXPECT_EQ(colorAt(list.viewport()->grab(list.visualRect(proxy.index(2, 0))).toImage(), 0.98, 0.5),
             qRgb(2, 0, 255));
+}
+
+TEST_F(ItemImagesTest, ARowHasAnyNumberOfImagesEachAtItsOwnSize) {
+  model.setRowCount(1);
+  model.item(0)->setData(QString::fromStdString(square), kUrlRole + 1);
+  const std::string green = fakeImage("green", kGreen);
+  Delegate delegate;
+  QListView list;
+  list.setItemDelegate(&delegate);
+  show(list);
+  qt::ItemImages* avatars = qt::showImages(loader(), list, kUrlRole);
+  qt::ItemImages* photos = qt::showImages(loader(), list, kUrlRole + 1);
+  EXPECT_EQ(qt::showImages(loader(), list, kUrlRole), avatars);
+  delegate.draw = [&](QPainter* painter, const QRect&, const QModelIndex& index) {
+    avatars->paint(painter, {0, 0, 20, 20}, index);
+    photos->paint(painter, {20, 0, 10, 10}, index);
+    photos->paint(painter, {30, 0, 80, 80}, index);
+    photos->paintRequest(painter, {110, 0, 30, 30}, index, Request(green).fit(Fit::Cover));
+  };
+  runUntil([&] { return loader().stats().successes() == 4; });
+  settleQt();
+  EXPECT_EQ(countOf(kQtBlue, *list.viewport()), 20 * 20);
+  EXPECT_EQ(countOf(kQtRed, *list.viewport()), 10 * 10 + 80 * 80);
+  EXPECT_EQ(countOf(kQtGreen, *list.viewport()), 30 * 30);
+  settleQt();
+  EXPECT_EQ(loader().stats().successes(), 4);
+  const qt::ItemImageState state = photos->state(proxy.index(0, 0), Request(green).fit(Fit::Cover));
+  EXPECT_EQ(state.status, qt::ImageView::Status::Ready);
+  EXPECT_EQ(state.imageSize, QSize(64, 48));
+}
+
+TEST_F(ItemImagesTest, ARowTakesItsImagesShapeAndKeepsItOutOfView) {
+  model.item(0)->setData(QString::fromStdString(panorama), kUrlRole);
+  model.item(1)->setData("fake:missing", kUrlRole);
+  Delegate delegate;
+  QListView list;
+  list.setItemDelegate(&delegate);
+  qt::ItemImages* images = qt::showImages(loader(), list, kUrlRole);
+  delegate.draw = [&](QPainter* painter, const QRect& rect, const QModelIndex& index) {
+    if (images->state(index).status != qt::ImageView::Status::Error)
+      images->paint(painter, rect, index);
+  };
+  delegate.height = [&](const QModelIndex& index) {
+    const QSize size = images->state(index).imageSize;
+    return size.isEmpty() ? 60 : 100 * size.height() / size.width();
+  };
+  show(list);
+  runUntil([&] {
+    return list.visualRect(proxy.index(0, 0)).height() == 25 &&
+           list.visualRect(proxy.index(2, 0)).height() == 100 && loader().stats().failures > 0;
+  });
+  settleQt();
+  EXPECT_THAT(images->state(proxy.index(1, 0)).errorString.toStdString(), HasSubstr("404"));
+  EXPECT_EQ(loader().stats().failures, 1);
+  list.scrollToBottom();
+  runUntil([&] { return images->state(proxy.index(0, 0)).status == qt::ImageView::Status::Null; });
+  EXPECT_EQ(images->state(proxy.index(0, 0)).imageSize, QSize(2400, 600));
+}
+
+TEST_F(ItemImagesTest, AFailedOrEvictedPictureIsLoadedAgain) {
+  options.http.maxRetries = 0;
+  model.setRowCount(1);
+  QListView list;
+  show(list);
+  qt::ItemImages* images = qt::showImages(loader(), list, kUrlRole);
+  const std::vector<std::function<void()>> triggers{
+      [&] { images->reload(); }, [&] { images->reload(proxy.index(0, 0)); },
+      [&] { Q_EMIT model.dataChanged(model.index(0, 0), model.index(0, 0)); },
+      [&] { proxy.setSourceModel(nullptr), proxy.setSourceModel(&model); }};
+  const auto status = [&] { return images->state(proxy.index(0, 0)).status; };
+  const auto failAfter = [&](const std::function<void()>& trigger) {
+    waitForImages(list, {0});
+    fake->set(urlOf(0), Error{ErrorKind::Network, "offline"});
+    loader().cache().evict(urlOf(0));
+    trigger();
+    runUntil([&] { return status() == qt::ImageView::Status::Error; });
+    EXPECT_FALSE(showsOwnImage(list, proxy.index(0, 0)));
+    fake->set(urlOf(0), responseOf(solidPng(kBlue)));
+  };
+  for (const auto& trigger : triggers) {
+    failAfter(trigger);
+    trigger();
+  }
+  failAfter(triggers.front());
+  if (!sayThatTheNetworkIsBack()) GTEST_SKIP() << "this Qt cannot watch the network";
+  waitForImages(list, {0});
+}
+
+TEST_F(ItemImagesTest, ARowThatKeepsChangingDoesNotKeepDownloading) {
+  model.setRowCount(2);
+  model.item(1)->setData("fake:missing", kUrlRole);
+  QListView list;
+  show(list);
+  qt::ItemImages* images = qt::showImages(loader(), list, kUrlRole);
+  for (int change = 0; change < 40; ++change) {
+    waitForImages(list, {0});
+    runUntil(
+        [&] { return images->state(proxy.index(1, 0)).status == qt::ImageView::Status::Error; });
+    Q_EMIT model.dataChanged(model.index(0, 0), model.index(1, 0));
+    settleQt();
+  }
+  EXPECT_EQ(loader().stats().successes(), 1);
+  EXPECT_LE(loader().stats().failures, 7);
+}
+
+TEST_F(ItemImagesTest, ARequestMayDependOnItsItem) {
+  loader().pause();
+  QListView list;
+  show(list);
+  qt::showImages(loader(), list, kUrlRole, [](const QUrl& url, const QModelIndex& index) {
+    return Request(url).placeholder(filled(qRgb(index.data().toInt() - 1000, 0, 255)));
+  });
+  waitForImages(list, {0, 1, 2});
+  EXPECT_EQ(loader().stats().successes(), 0);
+}
+
+TEST_F(ItemImagesTest, AComboBoxShowsThemOpenAndClosedAndSoDoesACompleter) {
+  for (const char* style : {"Fusion", "Windows"}) {
+    QApplication::setStyle(style);
+    QComboBox combo;
+    combo.addItem("Red", QString::fromStdString(square));
+    combo.insertSeparator(1);
+    combo.addItem("Blue", QString::fromStdString(urlOf(0)));
+    qt::showImages(loader(), combo.view(), kUrlRole);
+    combo.show();
+    runUntil([&] { return countOf(kQtRed, combo) > 100; });
+    combo.showPopup();
+    runUntil([&] { return countOf(kQtBlue, *combo.view()) > 100; });
+    EXPECT_LT(combo.view()->sizeHintForRow(1), 10);
+    combo.hidePopup();
+    combo.setCurrentIndex(2);
+    EXPECT_EQ(countOf(kQtRed, combo), 0);
+    runUntil([&] { return countOf(kQtBlue, combo) > 100; });
+  }
+  QLineEdit edit;
+  QCompleter completer(&model);
+  edit.setCompleter(&completer);
+  qt::showImages(loader(), completer.popup(), kUrlRole);
+  edit.show();
+  completer.setCompletionPrefix("107");
+  completer.complete();
+  runUntil(
+      [&] { return showsOwnImage(*completer.popup(), completer.completionModel()->index(1, 0)); });
+}
+
+TEST_F(ItemImagesTest, FilesShowWhateverTheirNamesInOneColumn) {
+  const QStringList names{"100%.png", "a #1.png", "a%20b.png", "a?b.png", "ä:.png"};
+  const QString folder = QString::fromStdString(scratch / "files");
+  fs::create_directory(scratch / "files");
+  QStandardItemModel paths;
+  for (const QString& name : names) {
+    writeFile(scratch / "files" / name.toStdString(), solidPng(kRed, {64, 64}));
+    paths.appendRow(new QStandardItem(folder + '/' + name));
+  }
+  QFileSystemModel files;
+  const qt::MakeRequest byUrl = [](const QUrl& url) { return qt::allowLocal(url); };
+  const qt::MakeRequest byName = qt::allowLocal;
+  const auto showsAll = [&](QTreeView& tree) {
+    tree.setIconSize({20, 20});
+    tree.resize(600, 300);
+    tree.show();
+    runUntil([&] { return countOf(kQtRed, tree) >= 5 * 20 * 20; });
+    settle();
+    settleQt();
+    EXPECT_EQ(countOf(kQtRed, tree), 5 * 20 * 20);
+  };
+  for (const qt::MakeRequest& make : {qt::MakeRequest(), byUrl, byName}) {
+    QTreeView tree;
+    tree.setModel(&files);
+    tree.setRootIndex(files.setRootPath(folder));
+    qt::ItemImages* images = qt::showImages(loader(), tree, QFileSystemModel::FilePathRole, make);
+    showsAll(tree);
+    images->setColumn(2);
+    showsAll(tree);
+  }
+  QTreeView tree;
+  tree.setModel(&paths);
+  qt::showImages(loader(), tree, Qt::DisplayRole, qt::allowLocal);
+  showsAll(tree);
+}
+
+TEST_F(ItemImagesTest, WhatCanNeverShowAnImageGetsOneWarning) {
+  const Warnings warnings;
+  Delegate delegate;
+  delegate.draw = [](QPainter*, const QRect&, const QModelIndex&) {};
+  QListView own, usual;
+  own.setItemDelegate(&delegate);
+  show(own);
+  qt::showImages(loader(), own, kUrlRole + 1);
+  show(usual);
+  waitForImages(usual, {0});
+  for (int row = 0; row < 2; ++row) {
+    model.item(row)->setData(QUrl::fromLocalFile("/a.png"), kUrlRole);
+    runUntil([&] { return static_cast<int>(loader().stats().failures) > row; });
+    settleQt();
+  }
+  EXPECT_THAT(Warnings::heard, ElementsAre(HasSubstr("ItemImages::paint"), HasSubstr("\"file\"")));
 }
 
 TEST_F(ItemImagesTest, AnAnimationPlaysInItsRow) {

@@ -1,4 +1,6 @@
 #include <QBoxLayout>
+#include <QMovie>
+#include <QPicture>
 
 #include "tests/qt/qt_fixture.h"
 
@@ -128,9 +130,86 @@ TEST_F(LabelTest, TheHandleCancelsEvenOnceTheLayoutHasChangedTheSize) {
   fillWindow();
   settleQt();
   EXPECT_TRUE(handle.cancel());
+  EXPECT_FALSE(handle.cancel());
+  EXPECT_EQ(loader().stats().cancellations, 1);
   fake->release(square);
-  runUntil([&] { return loader().stats().successes() == 1; });
+  get(square);
+  settleQt();
   EXPECT_TRUE(label->pixmap().isNull());
+  EXPECT_TRUE(label->picture().isNull());
+}
+
+TEST_F(LabelTest, OnceTheProgramHasSetItNothingOfOursComesBack) {
+  const QPixmap own = QPixmap::fromImage(filled(kQtGreen));
+  QMovie movie;
+  const std::vector<std::function<void()>> setters{
+      [&] { label->setText("Mine"); }, [&] { label->setMovie(&movie); }, [&] { label->clear(); },
+      [&] { label->setPixmap(own); }, [&] { label->setPixmap({}); }};
+  const auto content = [&] {
+    return std::tuple(label->text(), label->pixmap().cacheKey(), label->movie(),
+                      label->picture().isNull());
+  };
+  fillWindow();
+  int count = 0;
+  for (const auto& before : setters) {
+    for (const auto& after : setters) {
+      for (const bool hasPlaceholder : {false, true}) {
+        // Setting the text or the movie that a label is showing leaves no trace.
+        if (&before - setters.data() < 2 && &after == &before && !hasPlaceholder) continue;
+        SCOPED_TRACE(++count);
+        const std::string url = fakeImage(concat(count), kRed);
+        fake->hold(url);
+        before();
+        qt::load(loader(), Request(url).placeholder(filled(kQtBlue, QSize(4, 4) * hasPlaceholder)),
+                 label);
+        after();
+        const auto set = content();
+        fake->release(url);
+        get(url);
+        window.resize(300 + count, 300);
+        settleQt();
+        EXPECT_EQ(content(), set);
+        EXPECT_EQ(label->minimumSize(), QSize(0, 0));
+      }
+    }
+  }
+}
+
+TEST_F(LabelTest, AnAnimationStopsOnceTheProgramSetsOrCancels) {
+  fillWindow();
+  const std::string url = animation();
+  QLabel witness;
+  witness.resize(50, 50);
+  witness.show();
+  qt::load(loader(), url, &witness);
+  const auto waitForFrames = [&] {
+    for (int frame = 0; frame < 2; ++frame) {
+      const qint64 key = witness.pixmap().cacheKey();
+      runUntil([&] { return witness.pixmap().cacheKey() != key; });
+    }
+  };
+  const LoadHandle handle = qt::load(loader(), url, label);
+  runUntil([&] { return qRed(shownColor()) >= 1; });
+  std::jthread([&] { EXPECT_FALSE(handle.cancel()); }).join();
+  const qint64 key = label->pixmap().cacheKey();
+  waitForFrames();
+  EXPECT_EQ(label->pixmap().cacheKey(), key);
+
+  qt::load(loader(), url, label);
+  runUntil([&] { return label->pixmap().cacheKey() != key; });
+  label->setText("Mine");
+  waitForFrames();
+  EXPECT_EQ(label->text(), "Mine");
+}
+
+TEST_F(LabelTest, ItsTextStaysItsNameForScreenReaders) {
+  label->setText("Anna");
+  fillWindow();
+  qt::load(loader(), red, label);
+  runUntil([&] { return shownColor() == kQtRed; });
+  EXPECT_EQ(label->accessibleName(), "Anna");
+  label->setText("Ben");
+  runUntil([&] { return label->accessibleName().isEmpty(); });
 }
 
 TEST_F(LabelTest, WhatTheProgramPutsThereLaterStaysAndTheLoaderMayGoFirst) {

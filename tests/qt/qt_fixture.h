@@ -1,6 +1,7 @@
 #pragma once
 
 #include <QApplication>
+#include <QNetworkInformation>
 #include <QTimer>
 
 #include "tests/support/counted_frames.h"
@@ -48,6 +49,24 @@ class QtFixture : public LoaderFixture {
   static QRgb colorAt(QWidget& widget, qreal across = 0.5, qreal down = 0.5) {
     return colorAt(widget.grab().toImage(), across, down);
   }
+  static int countOf(QRgb color, const QImage& image) {
+    int count = 0;
+    for (int y = 0; y < image.height(); ++y) {
+      for (int x = 0; x < image.width(); ++x) count += static_cast<int>(image.pixel(x, y) == color);
+    }
+    return count;
+  }
+  /// In logical pixels.
+  int countOf(QRgb color, QWidget& widget) const {
+    return countOf(color, widget.grab().toImage()) / (ratio * ratio);
+  }
+  /// False if Qt has no plug-in for it.
+  static bool sayThatTheNetworkIsBack() {
+    QNetworkInformation* network = QNetworkInformation::instance();
+    if (network != nullptr)
+      Q_EMIT network->reachabilityChanged(QNetworkInformation::Reachability::Online);
+    return network != nullptr;
+  }
   static QImage filled(QRgb color, QSize size = {4, 4}) {
     QImage image(size, QImage::Format_RGB32);
     image.fill(color);
@@ -65,6 +84,7 @@ class QtFixture : public LoaderFixture {
   const std::string red = fakeImage("red", kRed);
   const std::string blue = fakeImage("blue", kBlue);
   const std::string square = served("square", solid({900, 900}, kRed));
+  const std::string photo = served("photo", solid({400, 200}, kRed));
   /// Green in its middle quarter, and blue on either side.
   const std::string panorama =
       served("panorama",

@@ -1,6 +1,7 @@
 #pragma once
 
-#include <QWidget>
+#include <QFrame>
+#include <QIcon>
 #include <chrono>
 #include <concepts>
 #include <memory>
@@ -16,9 +17,10 @@ namespace triptych::qt {
 ///
 /// It waits until it is laid out and shown, and loads at its size in device pixels. It loads again,
 /// in steps, when it grows, shrinks to half or changes screen. While it is hidden it neither loads
-/// nor plays. The image never changes its size hint, which is 128 by 128 or the request's size.
-/// It may outlive the loader.
-class TRIPTYCH_API ImageView : public QWidget {
+/// nor plays. In a scroll area it loads within a page of the viewport. Over two pages away it gives
+/// up its pixels, and is `Loading` again. Its size hint is 128 by 128 or the request's size, unless
+/// it adjusts to the image. It may outlive the loader.
+class TRIPTYCH_API ImageView : public QFrame {
   Q_OBJECT
 
  public:
@@ -26,7 +28,11 @@ class TRIPTYCH_API ImageView : public QWidget {
   Q_ENUM(Status)
 
   explicit ImageView(ImageLoader& loader, QWidget* parent = nullptr);
+  /// For a widget that is promoted in Designer. Call `setLoader` before it is shown.
+  explicit ImageView(QWidget* parent = nullptr);
   ~ImageView() override;
+
+  void setLoader(ImageLoader& loader);
 
   /// An empty URL clears it. For `file:` and `qrc:`, pass `allowLocal(url)`.
   void setSource(const QUrl& url);
@@ -44,10 +50,19 @@ class TRIPTYCH_API ImageView : public QWidget {
   /// These stand in where the request has none. A placeholder fills the view.
   void setPlaceholder(const QImage& image);
   void setErrorImage(const QImage& image);
+  /// In place of those: an icon in the middle, of up to 64 by 64 and never enlarged.
+  void setPlaceholderIcon(const QIcon& icon);
+  void setErrorIcon(const QIcon& icon);
+  /// Whether it takes the image's shape, as soon as that is known: its size hint is the image's
+  /// size, within any size of the request's, and its height follows its width. Default: no.
+  void setAdjustsToImage(bool adjusts);
   /// In logical pixels. Half of the shorter side, or more, makes a square a circle. Default: 0.
   void setCornerRadius(qreal radius);
   /// An image from memory never fades in. Default: 150 ms.
   void setFadeDuration(std::chrono::milliseconds duration);
+  /// Whether the picture stays until that of a new source is ready or has failed, and then fades
+  /// into it. Default: no, since a view that is reused for another item would show the wrong one.
+  void setCrossfade(bool crossfade);
   /// Whether animations play. Default: they do.
   void setPlaying(bool playing);
 
@@ -58,6 +73,9 @@ class TRIPTYCH_API ImageView : public QWidget {
   QImage image() const;
 
   QSize sizeHint() const override;
+  QSize minimumSizeHint() const override;
+  bool hasHeightForWidth() const override;
+  int heightForWidth(int width) const override;
 
  Q_SIGNALS:
   void statusChanged(triptych::qt::ImageView::Status status);

@@ -12,9 +12,11 @@ namespace triptych::qt {
 ///     triptych::qt::load(loader, url, ui->avatar);
 ///
 /// A size in the request is in logical pixels. Without one, the image is fitted to the label once
-/// that is laid out, and again when it changes; it never makes the window grow. On a side where the
-/// layout gives the label only what it asks for, the image takes up to half of the window.
-/// Animations play. Destroying the label cancels the load, and the label may outlive the loader.
+/// that is laid out, and again when it changes; docs/views.md gives the rules. In a scroll area it
+/// loads as it comes near the viewport. Animations play.
+///
+/// Once you set or clear the label's content, or cancel through the handle, the label is yours,
+/// even if the image had arrived. Destroying the label cancels too, and it may outlive the loader.
 TRIPTYCH_API LoadHandle load(ImageLoader& loader, Request request, QLabel* label);
 
 }  // namespace triptych::qt

@@ -1,22 +1,30 @@
 #include "loader/qt/gui/picture.h"
 
-#include <QTimerEvent>
+#include <QPointer>
+
+#include "loader/qt/gui/network_watch.h"
 
 namespace triptych::qt::detail {
 namespace {
 
-using std::chrono::milliseconds;
-
 // A drag passes through many sizes, and need not load at each.
 constexpr int kReloadDelayMillis = 80;
-constexpr milliseconds kTick(16);
 
-// Views that wake in the same tick are repainted together.
-int millisToTickAfter(milliseconds wait) {
-  const auto now =
-      std::chrono::floor<milliseconds>(std::chrono::steady_clock::now().time_since_epoch());
-  const milliseconds due = now + std::max(wait, milliseconds(1));
-  return static_cast<int>(((due + kTick - milliseconds(1)) / kTick * kTick - now).count());
+QSize shapeOf(const Image& image, const Rendition& rendition) {
+  const QSize original(image.original.size.width, image.original.size.height);
+  if (rendition.transformations.empty()) return original;
+  return QSize(image.bitmap->width(), image.bitmap->height())
+      .scaled(original, Qt::KeepAspectRatio)
+      .expandedTo({1, 1});
+}
+
+// A drawing has as many pixels as anyone asks for.
+Size detailOf(const ImageInfo& original) {
+  if (!original.scalable) return original.size;
+  const QSize size = QSize(original.size.width, original.size.height)
+                         .scaled(1 << 20, 1 << 20, Qt::KeepAspectRatio)
+                         .expandedTo({1, 1});
+  return {size.width(), size.height()};
 }
 
 }  // namespace
@@ -30,13 +38,19 @@ class Picture::Receiver : public Target {
 
  private:
   bool wantsPreviewsIfSlow() const override {
-    return picture != nullptr && !picture->image_.bitmap;
+    return picture != nullptr && !picture->image_.bitmap && picture->previous_.image.isNull();
   }
   void onStart(const BitmapPtr& placeholder) override {
-    if (picture != nullptr && picture->shown_.image.isNull()) picture->onStandIn(placeholder, true);
+    if (picture != nullptr && picture->presenter_.layer().image.isNull())
+      picture->onStandIn(picture->layerOf(placeholder, Layer::Scale::ToCover));
   }
   void onPreview(const BitmapPtr& preview) override {
-    if (picture != nullptr) picture->onStandIn(preview, false);
+    if (picture != nullptr) picture->onStandIn(picture->layerOf(preview));
+  }
+  void onImageSize(Size original) override {
+    if (picture != nullptr && picture->shape_.isEmpty() &&
+        picture->request_->rendition().transformations.empty())
+      picture->announce(picture->status_, {original.width, original.height});
   }
   void onProgress(const Progress& progress) override {
     if (picture == nullptr || !picture->hooks_.onProgress) return;
@@ -52,70 +66,92 @@ class Picture::Receiver : public Target {
   }
 };
 
-Picture::Picture(ImageLoader& loader, std::stop_token lifetime, Hooks hooks)
-    : loader_(loader), lifetime_(std::move(lifetime)), hooks_(std::move(hooks)) {}
+Picture::Picture(LoaderRef loader, Hooks hooks)
+    : loader_(std::move(loader)), hooks_(std::move(hooks)) {}
 
 Picture::~Picture() { suspend(); }
 
 void Picture::setRequest(std::optional<Request> request) {
   suspend();
-  const bool isSame = request && request_ && request->hasSameSource(*request_) && image_.bitmap;
+  disconnect(retry_);
+  const bool isSame = request && request_ && request->hasSameSource(*request_);
   request_ = std::move(request);
   asked_.reset();
   error_.clear();
-  hasAllThePixels_ = false;
-  if (!isSame) {
+  errorKind_.reset();
+  hasLoaded_ = hasRestarted_ = hasAllThePixels_ = false;
+  if (!isSame || !image_.bitmap) {
+    if (image_.bitmap) previous_ = presenter_.layer();
+    if (!request_ || !style.crossfades) previous_ = {};
     image_ = {};
-    shown_ = {};
-    player_.reset();
-    frame_.reset();
-    hooks_.onLookChanged();
+    presenter_.show({});
   }
-  setStatus(request_ ? Status::Loading : Status::Null);
+  announce(request_ ? Status::Loading : Status::Null,
+           isSame || !previous_.image.isNull() ? shape_ : QSize(0, 0));
+}
+
+void Picture::reload() {
+  const QPointer<Picture> alive(this);
+  const std::optional<Frame> wanted = wanted_;
+  setRequest(request_);
+  if (alive && wanted) showIn(*wanted);
 }
 
 void Picture::suspend() {
-  if (receiver_ && !receiver_->hasEnded) asked_.reset();
+  if (isRunning()) asked_.reset();
   if (receiver_) receiver_->picture = nullptr;
   receiver_.reset();
-  guessReceiver_.reset();
   wanted_.reset();
   reloadTimer_.stop();
-  frameTimer_.stop();
-  sinceLoaded_.invalidate();
-  fadingOut_ = {};
+  presenter_.pause();
 }
 
-LoadHandle Picture::showIn(Frame frame) {
-  if (!request_ || wanted_ == frame) return {};
+void Picture::release() {
+  suspend();
+  if (status_ == Status::Error || (presenter_.layer().image.isNull() && previous_.image.isNull()))
+    return;
+  asked_.reset();
+  hasAllThePixels_ = false;
+  image_ = {};
+  previous_ = {};
+  presenter_.show({});
+  announce(Status::Loading, shape_);
+}
+
+void Picture::showIn(Frame frame) {
+  const bool wasGuess = std::exchange(wasGuess_, false);
+  if (!request_ || wanted_ == frame) return;
   wanted_ = frame;
-  if (!asked_) return start(frame);
+  const bool mayCorrect = status_ != Status::Error && (hasLoaded_ || !asksAfresh());
+  if (!asked_ || (wasGuess && mayCorrect)) return start(frame);
   if (betterFrame() && !reloadTimer_.isActive()) reloadTimer_.start(kReloadDelayMillis, this);
-  return {};
 }
 
-void Picture::correctFrame(Frame frame) {
-  wanted_ = frame;
-  if (!request_ || asked_ == frame || status_ == Status::Error) return;
-  if (receiver_ && !receiver_->hasEnded) {
-    receiver_->picture = nullptr;
-    guessReceiver_ = std::move(receiver_);
-    guessLoad_ = load_;
-  }
-  start(frame);
+void Picture::follow(Sight sight, Frame frame) {
+  setInSight(sight == Sight::InSight);
+  if (sight <= Sight::Near) return showIn(frame);
+  if (sight == Sight::Far) release();
 }
 
-bool Picture::wasCancelledByItsHandle() {
-  const std::shared_ptr<Receiver> guess = std::move(guessReceiver_);
-  if (!guess || guess->hasEnded || guessLoad_.cancel()) return false;
-  request_.reset();
-  return true;
+void Picture::timerEvent(QTimerEvent* /*event*/) {
+  reloadTimer_.stop();
+  if (const std::optional<Frame> better = betterFrame()) start(*better);
+}
+
+bool Picture::isRunning() const { return receiver_ && !receiver_->hasEnded; }
+
+bool Picture::asksAfresh() const {
+  const CachePolicy policy = request_->getCachePolicy();
+  return policy == CachePolicy::Reload || policy == CachePolicy::Revalidate;
 }
 
 std::optional<Frame> Picture::betterFrame() const {
-  if (!wanted_ || !asked_ || status_ != Status::Ready || (receiver_ && !receiver_->hasEnded))
-    return std::nullopt;
-  const Size original = image_.original.size;
+  if (!wanted_ || !asked_ || wanted_ == asked_) return std::nullopt;
+  // Another load takes over the download, unless it has to be one of its own. Only once, or a view
+  // that keeps moving would never see its picture.
+  if (status_ == Status::Loading) return asksAfresh() || hasRestarted_ ? std::nullopt : wanted_;
+  if (status_ != Status::Ready || isRunning()) return std::nullopt;
+  const Size original = detailOf(image_.original);
   const std::optional<Frame> next =
       nextFrame(*wanted_, *asked_, original, request_->rendition().transformations.empty());
   const bool isFutile =
@@ -123,141 +159,116 @@ std::optional<Frame> Picture::betterFrame() const {
   return isFutile || next == asked_ ? std::nullopt : next;
 }
 
-LoadHandle Picture::start(Frame frame) {
-  if (lifetime_.stop_requested()) return {};
-  asked_ = frame;
-  Request request = *request_;
-  if (frame.box != Size{Request::kAny, Request::kAny})
-    request.size(frame.box.width, frame.box.height);
-  request.fit(frame.fit).pixelFormat(PixelFormat::BgraPremultiplied).executor(guiExecutor());
-  const auto receiver = receiver_ = std::make_shared<Receiver>(*this);
-  // A memory hit is delivered inside this call, and may lead to another load or to our end.
-  const LoadHandle handle = loader_.load(request, receiver);
-  if (receiver->picture != nullptr) load_ = handle;
-  return handle;
+bool Picture::isInMemoryFor(Frame frame) const {
+  ImageLoader* loader = loader_.get();
+  return loader != nullptr && request_ && loader->cache().peek(sizedFor(frame, *request_));
 }
 
-void Picture::onStandIn(const BitmapPtr& bitmap, bool isPlaceholder) {
-  if (image_.bitmap || !bitmap) return;
-  shown_ = {toQImage(bitmap), isPlaceholder};
+bool Picture::isOutdated() const {
+  if (status_ != Status::Ready || isRunning() || !asked_ || loader_.get() == nullptr) return false;
+
+  const std::optional<Image> cached = loader_.get()->cache().peek(sizedFor(*asked_, *request_));
+  return wasCached_ && (!cached || cached->bitmap != image_.bitmap);
+}
+
+Priority Picture::priority() const {
+  return std::min(request_->getPriority(), isInSight_ ? Priority::High : Priority::Low);
+}
+
+void Picture::setInSight(bool isInSight) {
+  if (std::exchange(isInSight_, isInSight) != isInSight && isRunning())
+    load_.setPriority(priority());
+}
+
+void Picture::setPriority(Priority priority) {
+  if (request_) request_->priority(priority);
+  if (isRunning()) load_.setPriority(this->priority());
+}
+
+void Picture::start(Frame frame) {
+  if (!loader_.isSet())
+    return onFailed({ErrorKind::Blocked, "the view has no loader: call setLoader"}, nullptr);
+  if (loader_.get() == nullptr) return;
+  hasRestarted_ = isRunning();
+  asked_ = frame;
+  Request request = sizedFor(frame, *request_);
+  request.priority(priority()).executor(guiExecutor());
+  if (hasLoaded_ && asksAfresh()) request.cachePolicy(CachePolicy::Default);
+  const auto receiver = std::make_shared<Receiver>(*this);
+  // It ends only once the new load has joined its download.
+  const std::shared_ptr<Receiver> earlier = std::exchange(receiver_, receiver);
+  if (earlier) earlier->picture = nullptr;
+  // A memory hit is delivered inside this call, and may lead to another load or to our end.
+  const LoadHandle handle = loader_.get()->load(request, receiver);
+  if (receiver->picture != nullptr) load_ = handle;
+}
+
+Layer Picture::layerOf(const BitmapPtr& bitmap, Layer::Scale scale) const {
+  return {toQImage(bitmap), scale, request_->rendition().focalPoint};
+}
+
+void Picture::onStandIn(Layer layer) {
+  if (image_.bitmap || layer.image.isNull()) return;
+  presenter_.show(std::move(layer));
   hooks_.onLookChanged();
 }
 
 void Picture::onLoaded(const Image& image) {
-  if (wasCancelledByItsHandle()) return;
-  if (!image_.bitmap && image.source != Source::Memory && style.fade > milliseconds(0)) {
-    fadingOut_ = layer();
-    sinceLoaded_.start();
-  }
+  if (!previous_.image.isNull() || (!image_.bitmap && image.source != Source::Memory))
+    presenter_.fadeFrom(layer(), style.fade);
   // Sized URLs may have a wider one to give, so only asking again shows that there is none.
   hasAllThePixels_ = image_.bitmap && image.bitmap->size() == image.original.size &&
                      !image.original.scalable && asked_->fit == Fit::Contain &&
                      asked_->box.width > image.original.size.width;
+  hasLoaded_ = true;
+  wasCached_ = image.source == Source::Memory || isInMemoryFor(*asked_);
   image_ = image;
-  if (image.animation) {
-    player_.emplace(loader_, image);
-  } else {
-    player_.reset();
-  }
-  shown_ = {toQImage(frame_ = image.bitmap)};
-  const Status before = std::exchange(status_, Status::Ready);
-  if (betterFrame()) reloadTimer_.start(kReloadDelayMillis, this);
-  hooks_.onLookChanged();
-  status_ = before;
-  setStatus(Status::Ready);
+  previous_ = {};
+  std::optional<AnimationPlayer> player;
+  if (image.animation && loader_.get() != nullptr) player.emplace(*loader_.get(), image);
+  presenter_.show(layerOf(image.bitmap), std::move(player));
+  if (image.isFallback) retryWhenNetworkIsBack();
+  if (wanted_ != asked_) reloadTimer_.start(kReloadDelayMillis, this);
+  announce(Status::Ready, shapeOf(image, request_->rendition()));
 }
 
 void Picture::onFailed(const Error& error, const BitmapPtr& errorImage) {
+  if (error.kind == ErrorKind::Network || error.kind == ErrorKind::Timeout ||
+      error.kind == ErrorKind::Tls)
+    retryWhenNetworkIsBack();
   // If it was only for another size, what is there is better than an error.
-  if (wasCancelledByItsHandle() || status_ == Status::Ready) return;
+  if (status_ == Status::Ready) return;
   error_ = QString::fromStdString(error.message);
+  errorKind_ = error.kind;
   image_ = {};
-  player_.reset();
-  shown_ = {toQImage(errorImage)};
-  const Status before = std::exchange(status_, Status::Error);
+  previous_ = {};
+  presenter_.show({toQImage(errorImage)});
+  announce(Status::Error, {0, 0});
+}
+
+void Picture::retryWhenNetworkIsBack() {
+  disconnect(retry_);
+  retry_ = whenNetworkIsBack(*this, [this] { reload(); });
+}
+
+// All is in place before the first hook runs.
+void Picture::announce(Status status, QSize shape) {
+  const bool statusChanged = std::exchange(status_, status) != status;
+  const bool shapeChanged = std::exchange(shape_, shape) != shape;
+  const QPointer<Picture> alive(this);
   hooks_.onLookChanged();
-  status_ = before;
-  setStatus(Status::Error);
+  if (alive && shapeChanged && hooks_.onShapeChanged) hooks_.onShapeChanged();
+  if (alive && statusChanged && hooks_.onStatusChanged) std::function(hooks_.onStatusChanged)();
 }
 
-void Picture::setStatus(Status status) {
-  if (std::exchange(status_, status) != status && hooks_.onStatusChanged)
-    std::function(hooks_.onStatusChanged)();
-}
-
-Picture::Layer Picture::layer() const {
-  if (!shown_.image.isNull()) return shown_;
-  return status_ == Status::Error ? Layer{style.errorImage} : Layer{style.placeholder, true};
-}
-
-qreal Picture::fadeProgress() const {
-  if (!sinceLoaded_.isValid() || sinceLoaded_.elapsed() >= style.fade.count()) return 1;
-  return static_cast<qreal>(sinceLoaded_.elapsed()) / static_cast<qreal>(style.fade.count());
-}
-
-void Picture::paint(QPainter& painter, const QRectF& area, Fit fit) const {
-  painter.save();
-  painter.setRenderHints(QPainter::SmoothPixmapTransform | QPainter::Antialiasing);
-  const qreal progress = fadeProgress(), opacity = painter.opacity();
-  if (progress < 1) {
-    // The old one stays nearly whole until late, so that the background does not show through.
-    painter.setOpacity(opacity * (1 - progress * progress * progress));
-    paintLayer(painter, fadingOut_, area, fit);
-    painter.setOpacity(opacity * progress);
-  }
-  paintLayer(painter, layer(), area, fit);
-  painter.restore();
-}
-
-void Picture::paintLayer(QPainter& painter, const Layer& layer, const QRectF& area, Fit fit) const {
-  const QImage& image = layer.image;
-  if (image.isNull() || area.isEmpty()) return;
-  QRectF whole = placed(image.size(), area, layer.isPlaceholder ? Fit::Cover : fit);
-  // Pixel for pixel if it can be, since half a pixel of offset would only blur.
-  const qreal ratio = painter.deviceTransform().m11();
-  if (std::abs(whole.width() * ratio - image.width()) < 1.5 &&
-      std::abs(whole.height() * ratio - image.height()) < 1.5) {
-    whole = {(whole.topLeft() * ratio).toPoint().toPointF() / ratio, QSizeF(image.size()) / ratio};
-  }
-  const QRectF visible = whole & area;
-  QTransform toArea = QTransform::fromTranslate(whole.x(), whole.y());
-  toArea.scale(whole.width() / image.width(), whole.height() / image.height());
-  if (style.cornerRadius <= 0)
-    return painter.drawImage(visible, image, toArea.inverted().mapRect(visible));
-
-  QBrush brush(image);
-  brush.setTransform(toArea.scale(image.devicePixelRatio(), image.devicePixelRatio()));
-  painter.setPen(Qt::NoPen);
-  painter.setBrush(brush);
-  const qreal radius = std::min({style.cornerRadius, visible.width() / 2, visible.height() / 2});
-  painter.drawRoundedRect(visible, radius, radius);
+Layer Picture::layer() const {
+  if (!previous_.image.isNull()) return previous_;
+  if (!presenter_.layer().image.isNull()) return presenter_.layer();
+  return status_ == Status::Error ? style.errorImage : style.placeholder;
 }
 
 void Picture::notePainted() {
-  if (frameTimer_.isActive() || !wanted_) return;
-  const std::optional<milliseconds> wait = sinceLoaded_.isValid()     ? milliseconds(0)
-                                           : player_ && style.playing ? player_->untilNextFrame()
-                                                                      : std::nullopt;
-  if (wait) frameTimer_.start(millisToTickAfter(*wait), Qt::PreciseTimer, this);
-}
-
-void Picture::timerEvent(QTimerEvent* event) {
-  if (event->timerId() == reloadTimer_.timerId()) {
-    reloadTimer_.stop();
-    if (const std::optional<Frame> better = betterFrame()) start(*better);
-    return;
-  }
-  frameTimer_.stop();
-  bool changed = sinceLoaded_.isValid();
-  if (changed && fadeProgress() >= 1) {
-    sinceLoaded_.invalidate();
-    fadingOut_ = {};
-  }
-  if (BitmapPtr frame = player_ && style.playing ? player_->frame() : frame_; frame != frame_) {
-    shown_ = {toQImage(frame_ = std::move(frame))};
-    changed = true;
-  }
-  changed ? hooks_.onLookChanged() : notePainted();
+  if (wanted_) presenter_.notePainted(style.playing);
 }
 
 }  // namespace triptych::qt::detail

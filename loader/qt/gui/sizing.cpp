@@ -1,5 +1,6 @@
 #include "loader/qt/gui/sizing.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace triptych::qt::detail {
@@ -35,6 +36,16 @@ bool haveLikeShapes(Size a, Size b) {
 
 }  // namespace
 
+Sight sightWithin(const QRectF& view, const QRectF& viewport) {
+  const double across = std::max(view.left() - viewport.right(), viewport.left() - view.right());
+  const double down = std::max(view.top() - viewport.bottom(), viewport.top() - view.bottom());
+  const double pages =
+      std::max(across / std::max(1.0, viewport.width()), down / std::max(1.0, viewport.height()));
+  if (pages <= 0) return Sight::InSight;
+  if (pages <= 1) return Sight::Near;
+  return pages <= 2 ? Sight::Between : Sight::Far;
+}
+
 Size inDevicePixels(Size logical, qreal ratio) {
   const auto side = [ratio](int length) {
     return length == Request::kAny ? length : qRound(std::clamp(length * ratio, 1.0, kLongestSide));
@@ -55,12 +66,11 @@ std::optional<Frame> nextFrame(Frame view, Frame loaded, Size original, bool may
   return Frame{steppedUp(original.width * needed, original.height * needed), Fit::Contain};
 }
 
-QRectF placed(QSizeF picture, const QRectF& area, Fit fit) {
-  if (fit == Fit::Fill) return area;
-  QRectF rect({}, picture.scaled(area.size(), fit == Fit::Cover ? Qt::KeepAspectRatioByExpanding
-                                                                : Qt::KeepAspectRatio));
-  rect.moveCenter(area.center());
-  return rect;
+Request sizedFor(Frame frame, Request request) {
+  if (frame.box != Size{Request::kAny, Request::kAny})
+    request.size(frame.box.width, frame.box.height);
+  request.fit(frame.fit).pixelFormat(PixelFormat::BgraPremultiplied);
+  return request;
 }
 
 }  // namespace triptych::qt::detail

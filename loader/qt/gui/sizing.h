@@ -5,8 +5,20 @@
 
 #include "triptych/request.h"
 
-// What size a view loads at, and where it draws. Everything here is a pure function.
+// When a view loads, and at what size. Everything here is a pure function.
 namespace triptych::qt::detail {
+
+/// How far a view is from the viewport. Between the last two distances it stays as it is, so that
+/// scrolling to and fro loads nothing twice.
+enum class Sight {
+  InSight,
+  Near,     ///< Within a page.
+  Between,  ///< Within two.
+  Far,
+  Hidden,
+};
+
+TRIPTYCH_API Sight sightWithin(const QRectF& view, const QRectF& viewport);
 
 /// A box and a fit, in device pixels. A side may be `Request::kAny`.
 struct Frame {
@@ -24,7 +36,7 @@ TRIPTYCH_API Size inDevicePixels(Size logical, qreal ratio);
 TRIPTYCH_API std::optional<Frame> nextFrame(Frame view, Frame loaded, Size original,
                                             bool mayCutLater);
 
-/// Where all of a picture goes, which under `Cover` reaches outside `area`.
-TRIPTYCH_API QRectF placed(QSizeF picture, const QRectF& area, Fit fit);
+/// The request as a view makes it, in the format that Qt draws without converting.
+TRIPTYCH_API Request sizedFor(Frame frame, Request request);
 
 }  // namespace triptych::qt::detail

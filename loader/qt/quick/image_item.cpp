@@ -4,25 +4,21 @@
 #include <QQmlContext>
 #include <QQmlFile>
 #include <QQmlInfo>
-#include <QQuickWindow>
 
+#include "loader/qt/quick/qml_module.h"
 #include "triptych/placeholder.h"
-#include "triptych/qt/quick.h"
 
-namespace triptych::qt {
-namespace detail {
+namespace triptych::qt::detail {
 namespace {
-
-constexpr const char* kLoaderProperty = "_triptych_loader";
-
-struct EngineLoader {
-  ImageLoader* loader = nullptr;
-  std::stop_token lifetime;
-};
 
 // As a pixmap, which Qt caches, since every delegate of a list names the same one.
 QImage localImage(const QUrl& url) {
   return url.isEmpty() ? QImage() : QPixmap(QQmlFile::urlToLocalFileOrQrc(url)).toImage();
+}
+
+qreal fractionFor(int alignment, qreal ifCentred) {
+  if ((alignment & (Qt::AlignLeft | Qt::AlignTop)) != 0) return 0;
+  return (alignment & (Qt::AlignRight | Qt::AlignBottom)) != 0 ? 1 : ifCentred;
 }
 
 }  // namespace
@@ -30,22 +26,32 @@ QImage localImage(const QUrl& url) {
 ImageItem::ImageItem(QQuickItem* parent) : QQuickPaintedItem(parent) {
   layoutSettled_.setSingleShot(true);
   connect(&layoutSettled_, &QTimer::timeout, this, &ImageItem::load);
+  noFrame_.setSingleShot(true);
+  connect(&noFrame_, &QTimer::timeout, this, [this] {
+    constexpr int kMillisToFirstFrame = 250;
+    const bool isShown = window() != nullptr && window()->isVisible();
+    isShown&& noFrame_.interval() == 0 ? noFrame_.start(kMillisToFirstFrame) : load();
+  });
 }
+
+ImageItem::~ImageItem() { ImageItem::releaseResources(); }
 
 void ImageItem::componentComplete() {
   QQuickPaintedItem::componentComplete();
   const QQmlEngine* engine = qmlEngine(this);
-  const auto [loader, lifetime] =
-      engine != nullptr ? engine->property(kLoaderProperty).value<EngineLoader>() : EngineLoader();
-  if (loader == nullptr) {
+  const LoaderRef loader = engine != nullptr ? loaderOf(*engine) : LoaderRef();
+  if (!loader.isSet()) {
     qmlWarning(this) << "call triptych::qt::addQmlModule with this engine";
     return;
   }
-  const auto onStatusChanged = [this] {
+  const auto onShapeChanged = [this] {
     updateImplicitSize();
+    if (sourceSize_.isNull()) Q_EMIT sourceSizeChanged();
+    loadAfterLayout();
+  };
+  const auto onStatusChanged = [this] {
     setProgress(status() == Ready ? 1 : 0);
     if (status() == Error) qmlWarning(this) << errorString();
-    if (status() == Ready && sourceSize_.isNull()) Q_EMIT sourceSizeChanged();
     Q_EMIT statusChanged();
   };
   const auto onProgress = [this](const Progress& now) {
@@ -53,10 +59,12 @@ void ImageItem::componentComplete() {
       setProgress(static_cast<qreal>(now.received) / static_cast<qreal>(*now.total));
   };
   picture_ = std::make_unique<Picture>(
-      *loader, lifetime, Picture::Hooks{[this] { update(); }, onStatusChanged, onProgress});
+      loader, Picture::Hooks{[this] { update(); }, onShapeChanged, onStatusChanged, onProgress});
   connect(this, &ImageItem::sourceChanged, &ImageItem::applySource);
+  connect(this, &ImageItem::alignmentChanged, &ImageItem::applySource);
   connect(this, &ImageItem::lookChanged, &ImageItem::applyLook);
   connect(this, &ImageItem::standInsChanged, &ImageItem::applyStandIns);
+  connect(this, &ImageItem::fillModeChanged, &ImageItem::updateImplicitSize);
   connect(this, &ImageItem::fillModeChanged, &ImageItem::loadAfterLayout);
   applyLook();
   applyStandIns();
@@ -70,7 +78,8 @@ QUrl ImageItem::resolved(const QUrl& url) const {
 
 void ImageItem::applySource() {
   const auto requestFor = [this](const QUrl& url) {
-    return allowLocal_ ? allowLocal(resolved(url)) : Request(resolved(url));
+    Request request = allowLocal_ ? allowLocal(resolved(url)) : Request(resolved(url));
+    return request.focalPoint(focalPoint().x, focalPoint().y);
   };
   std::optional<Request> request;
   if (!source_.isEmpty() || !fallbackSource_.isEmpty()) request = requestFor(source_);
@@ -81,8 +90,10 @@ void ImageItem::applySource() {
 }
 
 void ImageItem::applyLook() {
-  picture_->style.cornerRadius = radius_;
-  picture_->style.fade = std::chrono::milliseconds(fadeDuration_);
+  // What arrives unseen is simply there when it comes into view.
+  const bool isSeen = isVisible() && onScreen_.isInWindow;
+  picture_->style.fade = std::chrono::milliseconds(isSeen ? fadeDuration_ : 0);
+  picture_->style.crossfades = retainWhileLoading_;
   picture_->style.playing = playing_;
   update();
 }
@@ -91,17 +102,18 @@ void ImageItem::applyStandIns() {
   const QImage blur = blurHash_.isEmpty()
                           ? QImage()
                           : toQImage(decodeBlurHash(blurHash_.toStdString()).value_or(nullptr));
-  picture_->style.placeholder = blur.isNull() ? localImage(resolved(placeholder_)) : blur;
-  picture_->style.errorImage = localImage(resolved(errorImage_));
+  picture_->style.placeholder = {blur.isNull() ? localImage(resolved(placeholder_)) : blur,
+                                 Layer::Scale::ToCover};
+  picture_->style.errorImage = {localImage(resolved(errorImage_))};
   update();
 }
 
-// Polishing comes just before a frame, so a memory hit is in that frame. The timer is for an item
-// that has no window.
+// Polishing comes just before a frame, so a memory hit is in that frame. The timer is for a window
+// that draws none.
 void ImageItem::loadAfterLayout() {
-  layoutSettled_.stop();
-  window() != nullptr ? polish() : layoutSettled_.start(0);
+  polish();
   update();
+  if (!noFrame_.isActive()) noFrame_.start(0);
 }
 
 void ImageItem::updatePolish() {
@@ -114,39 +126,51 @@ bool ImageItem::isInLayout() const {
   return parentItem() != nullptr && parentItem()->inherits("QQuickLayout");
 }
 
+// As with `Image`, even when it is hidden, since what shows it may be waiting for the picture.
 void ImageItem::load() {
-  if (!picture_ || !isVisible()) return;
-  updateImplicitSize();
-  if (const std::optional<Size> logical = box()) {
-    const qreal ratio = window() != nullptr ? window()->effectiveDevicePixelRatio() : 1;
-    picture_->showIn({inDevicePixels(*logical, ratio),
-                      sourceSize_.isNull() ? fit() : std::min(fit(), Fit::Cover)});
-  }
+  layoutSettled_.stop();
+  noFrame_.stop();
+  if (!picture_) return;
+  onScreen_ = OnScreen::of(*this);
+  applyLook();
+  const qreal ratio = window() != nullptr ? window()->effectiveDevicePixelRatio() : 1;
+  const QSize windowSize = window() != nullptr ? window()->size() * ratio : QSize();
+  picture_->setInSight(onScreen_.isInSight());
+  picture_->showIn(
+      sizing().frame(onScreen_.scale, ratio, windowSize.expandedTo({512, 512}), smooth()));
 }
 
-/// Nothing while it is waiting to be given a size.
-std::optional<Size> ImageItem::box() const {
-  const auto side = [](qreal length) { return length > 0 ? qCeil(length) : Request::kAny; };
-  if (!sourceSize_.isNull()) return Size{side(sourceSize_.width()), side(sourceSize_.height())};
-  const Size box{widthValid() ? side(width()) : Request::kAny,
-                 heightValid() ? side(height()) : Request::kAny};
-  // A layout gives no room to an item with no implicit size, and would wait for ever.
-  const bool isCollapsed = (widthValid() && width() <= 0) || (heightValid() && height() <= 0);
-  if (isCollapsed && !isInLayout()) return std::nullopt;
-  return box;
+// No signal tells an item that an ancestor has been scaled or scrolled, but either makes a frame.
+void ImageItem::followScene() {
+  if (picture_ && picture_->request() && !noFrame_.isActive() && OnScreen::of(*this) != onScreen_)
+    load();
 }
 
-Fit ImageItem::fit() const {
-  if (fillMode_ == Stretch) return Fit::Fill;
-  return fillMode_ == PreserveAspectCrop ? Fit::Cover : Fit::Contain;
+ItemSizing ImageItem::sizing() const {
+  return {size(),
+          widthValid(),
+          heightValid(),
+          sourceSize_,
+          placement().fit,
+          shape(),
+          picture_ && picture_->image().original.scalable};
 }
 
-QSize ImageItem::originalSize() const {
-  const Size original = picture_ ? picture_->image().original.size : Size();
-  return {original.width, original.height};
+Placement ImageItem::placement() const {
+  const Fit fit = fillMode_ == Stretch              ? Fit::Fill
+                  : fillMode_ == PreserveAspectCrop ? Fit::Cover
+                                                    : Fit::Contain;
+  return {
+      fit, {fractionFor(horizontalAlignment_, 0.5), fractionFor(verticalAlignment_, 0.5)}, radius_};
 }
 
-QSize ImageItem::sourceSize() const { return sourceSize_.isNull() ? originalSize() : sourceSize_; }
+FocalPoint ImageItem::focalPoint() const {
+  const auto inside = [](qreal value) { return qIsNaN(value) ? 0.5 : std::clamp(value, 0.0, 1.0); };
+  return {fractionFor(horizontalAlignment_, inside(focalPoint_.x())),
+          fractionFor(verticalAlignment_, inside(focalPoint_.y()))};
+}
+
+QSize ImageItem::sourceSize() const { return sourceSize_.isNull() ? shape() : sourceSize_; }
 
 void ImageItem::setSourceSize(QSize size) {
   // Setting one side reads the other from the property first.
@@ -157,28 +181,17 @@ void ImageItem::setSourceSize(QSize size) {
     size.setHeight(sourceSize_.height());
   sourceSize_ = size.expandedTo({0, 0});
   Q_EMIT sourceSizeChanged();
+  updateImplicitSize();
   loadAfterLayout();
 }
 
 QSizeF ImageItem::paintedSize() const {
-  return originalSize().isEmpty() ? QSizeF(0, 0)
-                                  : placed(originalSize(), boundingRect(), fit()).size();
+  return shape().isEmpty() ? QSizeF(0, 0) : placed(shape(), boundingRect(), placement()).size();
 }
 
 void ImageItem::updateImplicitSize() {
-  QSizeF natural = originalSize();
-  const auto limit = [](qreal length) { return length > 0 ? length : qreal{Request::kAny}; };
-  if (!natural.isEmpty()) {
-    const QSizeF most(limit(sourceSize_.width()), limit(sourceSize_.height()));
-    if (natural.width() > most.width() || natural.height() > most.height())
-      natural.scale(most, Qt::KeepAspectRatio);
-    const qreal shape = natural.width() / natural.height();
-    if (fillMode_ == PreserveAspectFit && widthValid() && !heightValid())
-      natural.setHeight(width() / shape);
-    if (fillMode_ == PreserveAspectFit && heightValid() && !widthValid())
-      natural.setWidth(height() * shape);
-  }
-  setImplicitSize(natural.width(), natural.height());
+  const QSizeF size = sizing().implicitSize();
+  setImplicitSize(size.width(), size.height());
   Q_EMIT paintedGeometryChanged();
 }
 
@@ -188,32 +201,71 @@ void ImageItem::setProgress(qreal progress) {
 
 void ImageItem::geometryChange(const QRectF& now, const QRectF& before) {
   QQuickPaintedItem::geometryChange(now, before);
-  if (now.size() != before.size()) loadAfterLayout();
+  if (now.size() == before.size()) return;
+  updateImplicitSize();
+  loadAfterLayout();
 }
 
 void ImageItem::itemChange(ItemChange change, const ItemChangeData& data) {
   QQuickPaintedItem::itemChange(change, data);
-  if (change == ItemVisibleHasChanged && !data.boolValue)
-    return picture_ ? picture_->suspend() : void();
-  const bool hasWindow = change == ItemSceneChange && data.window != nullptr;
-  if (hasWindow || change == ItemVisibleHasChanged || change == ItemDevicePixelRatioHasChanged)
+  if (change == ItemSceneChange) {
+    disconnect(eachFrame_);
+    if (data.window == nullptr) return;
+    eachFrame_ = connect(data.window, &QQuickWindow::afterAnimating, this, &ImageItem::followScene);
+  }
+  if (change == ItemSceneChange || change == ItemVisibleHasChanged ||
+      change == ItemDevicePixelRatioHasChanged)
     loadAfterLayout();
 }
 
-void ImageItem::paint(QPainter* painter) {
-  if (!picture_) return;
-  if (mirror_) painter->setTransform(QTransform(-1, 0, 0, 1, width(), 0), true);
-  picture_->paint(*painter, boundingRect(), fit());
-  QMetaObject::invokeMethod(picture_.get(), &Picture::notePainted, Qt::QueuedConnection);
+void ImageItem::notePainted() {
+  if (onScreen_.isInWindow) picture_->notePainted();
 }
 
-}  // namespace detail
-
-void addQmlModule(ImageLoader& loader, QQmlEngine& engine) {
-  [[maybe_unused]] static const int type =
-      qmlRegisterType<detail::ImageItem>("Triptych", 1, 0, "ImageView");
-  engine.setProperty(detail::kLoaderProperty,
-                     QVariant::fromValue(detail::EngineLoader{&loader, loader.lifetime()}));
+QSGNode* ImageItem::updatePaintNode(QSGNode* old, UpdatePaintNodeData* /*data*/) {
+  if (!picture_) return old;
+  auto* node = static_cast<ImageNode*>(old);
+  if (node == nullptr) {
+    node = new ImageNode([item = QPointer<ImageItem>(this)] {
+      guiExecutor()->post([item] { item ? item->notePainted() : void(); });
+    });
+  }
+  ImageNode::Look look{
+      boundingRect(), placement(), window()->effectiveDevicePixelRatio(), smooth(), {}};
+  look.mirror.setFlag(QSGImageNode::MirrorHorizontally, mirror_);
+  look.mirror.setFlag(QSGImageNode::MirrorVertically, mirrorVertically_);
+  if (radius_ > 0 || lender_ != nullptr || fillColor().alpha() > 0) {
+    node->update(*window(), {{}, composed(picture_->layers(), look, onScreen_.scale, fillColor())},
+                 {look.area, {Fit::Fill}, look.ratio, look.smooth, {}, lender_ == nullptr});
+  } else {
+    node->update(*window(), picture_->layers(), look);
+  }
+  node->setReporting(picture_->isMoving());
+  if (lender_ != nullptr) {
+    lender_->setTexture(node->topTexture());
+    // The effect draws it, while the item itself is most likely hidden.
+    if (picture_->isMoving() && onScreen_.isInSight())
+      QMetaObject::invokeMethod(this, &ImageItem::notePainted, Qt::QueuedConnection);
+  }
+  return node;
 }
 
-}  // namespace triptych::qt
+QSGTextureProvider* ImageItem::textureProvider() const {
+  // NOLINTBEGIN(bugprone-parent-virtual-call): that of `layer.enabled`, and not the painted one.
+  if (QQuickItem::isTextureProvider()) return QQuickItem::textureProvider();
+  // NOLINTEND(bugprone-parent-virtual-call)
+  if (lender_ == nullptr) {
+    lender_ = new TextureLender;
+    QMetaObject::invokeMethod(const_cast<ImageItem*>(this), &QQuickItem::update,
+                              Qt::QueuedConnection);
+  }
+  return lender_;
+}
+
+void ImageItem::releaseResources() {
+  if (lender_ != nullptr) std::exchange(lender_, nullptr)->deleteLater();
+}
+
+void ImageItem::invalidateSceneGraph() { delete std::exchange(lender_, nullptr); }
+
+}  // namespace triptych::qt::detail

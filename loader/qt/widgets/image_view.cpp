@@ -1,26 +1,42 @@
 #include "triptych/qt/image_view.h"
 
+#include <QAccessibleWidget>
 #include <QEvent>
 #include <QPointer>
-#include <QTimer>
 
-#include "loader/qt/gui/picture.h"
+#include "loader/qt/widgets/disabled_look.h"
+#include "loader/qt/widgets/sight_watch.h"
+#include "loader/qt/widgets/view_hints.h"
 
 namespace triptych::qt {
+namespace {
+
+#if QT_CONFIG(accessibility)
+QAccessibleInterface* accessibleGraphic(const QString& className, QObject* object) {
+  if (className != QLatin1String(ImageView::staticMetaObject.className())) return nullptr;
+  return new QAccessibleWidget(static_cast<QWidget*>(object), QAccessible::Graphic);
+}
+#endif
+
+}  // namespace
 
 class ImageView::Impl {
  public:
-  Impl(ImageView& view, ImageLoader& loader)
-      : view_(view),
-        picture(loader, loader.lifetime(),
-                {[&view] { view.update(); }, [this] { announceStatus(); },
-                 [&view](const Progress& progress) {
-                   Q_EMIT view.progressChanged(
-                       static_cast<qint64>(progress.received),
-                       progress.total ? static_cast<qint64>(*progress.total) : -1);
-                 }}) {
-    layoutSettled_.setSingleShot(true);
-    QObject::connect(&layoutSettled_, &QTimer::timeout, &view, [this] { load(); });
+  Impl(ImageView& view, detail::LoaderRef loader)
+      : picture(
+            std::move(loader),
+            {[&view] { view.update(); }, [this] { onShapeChanged(); }, [this] { announceStatus(); },
+             [&view](const Progress& progress) {
+               Q_EMIT view.progressChanged(
+                   static_cast<qint64>(progress.received),
+                   progress.total ? static_cast<qint64>(*progress.total) : -1);
+             }}),
+        watch(view, [this](detail::Sight sight) { onSight(sight); }),
+        view_(view) {
+    picture.style.fade = std::chrono::milliseconds(150);
+#if QT_CONFIG(accessibility)
+    QAccessible::installFactory(accessibleGraphic);
+#endif
   }
 
   void setRequest(std::optional<Request> request) {
@@ -29,46 +45,75 @@ class ImageView::Impl {
     picture.setRequest(std::move(request));
     if (!alive) return;
     if (hadSize || ownBox()) view_.updateGeometry();
-    loadAfterLayout();
-  }
-
-  void loadAfterLayout() {
-    view_.update();
-    layoutSettled_.start(0);
+    watch.check();
   }
 
   void paint() {
-    // Here, and not only from the timer, so that a memory hit is in the very first paint.
+    // Here, and not only from the watch, so that a memory hit is in the very first paint.
     isPainting_ = true;
-    load();
+    if (view_.isVisible() && !watch.isSqueezedForNow()) load(detail::Sight::InSight);
     isPainting_ = false;
-    if (std::exchange(wasOutOfSight_, false)) picture.setPriority(Priority::Normal);
+    if (!placeholderIcon.isNull()) picture.style.placeholder = layerOf(placeholderIcon);
+    if (!errorIcon.isNull()) picture.style.errorImage = layerOf(errorIcon);
+    const detail::Placement placement{.fit = fit(), .cornerRadius = cornerRadius};
     QPainter painter(&view_);
-    picture.paint(painter, view_.contentsRect(), fit());
+    view_.isEnabled()
+        ? paintLayers(painter, picture.layers(), view_.contentsRect(), placement)
+        : paintLayersDisabled(painter, picture.layers(), view_.contentsRect(), placement, view_);
+    view_.drawFrame(&painter);
     picture.notePainted();
   }
 
+  detail::ViewHints hints() const {
+    const std::optional<Size> box = ownBox();
+    const bool isCutToBox =
+        box && fit() != Fit::Contain && std::max(box->width, box->height) != Request::kAny;
+    return {box, adjusts && !isCutToBox, picture.shape(), view_.contentsRect().size(),
+            detail::scrollingOf(view_)};
+  }
+
+  void onShapeChanged() {
+    if (!adjusts) return;
+    view_.updateGeometry();
+    detail::growToSizeHint(view_, false);
+    watch.check();
+  }
+
+  detail::Picture picture;
+  detail::SightWatch watch;
+  std::optional<Fit> chosenFit;
+  QIcon placeholderIcon, errorIcon;
+  qreal cornerRadius = 0;
+  bool adjusts = false;
+
+ private:
   std::optional<Size> ownBox() const {
     return picture.request() ? picture.request()->rendition().box : std::nullopt;
   }
 
- private:
   Fit fit() const {
     return chosenFit.value_or(picture.request() ? picture.request()->rendition().fit
                                                 : Fit::Contain);
   }
 
-  void load() {
-    const QSize area = view_.contentsRect().size();
-    if (!view_.isVisible() || (area.isEmpty() && !ownBox())) return;
-    const Size box = ownBox().value_or(Size{area.width(), area.height()});
-    const QPointer<ImageView> alive(&view_);
-    const bool wasLoading = picture.status() == detail::Picture::Status::Loading;
-    picture.showIn({detail::inDevicePixels(box, view_.devicePixelRatio()), fit()});
-    // In a long scroll area, what can be seen goes first.
-    if (!alive || !wasLoading || isPainting_ || !view_.visibleRegion().isEmpty()) return;
-    wasOutOfSight_ = true;
-    picture.setPriority(Priority::Low);
+  detail::Layer layerOf(const QIcon& icon) const {
+    constexpr QSize kLargest(64, 64);
+    const QSize size = view_.contentsRect().size().boundedTo(kLargest);
+    return {icon.pixmap(size, view_.devicePixelRatio()).toImage(), detail::Layer::Scale::NeverUp};
+  }
+
+  // Its hints depend on where it is, and a layout keeps those that it has been given.
+  void onSight(detail::Sight sight) {
+    const QSize minimum = hints().minimum();
+    if (std::exchange(lastMinimum_, minimum) == minimum) return load(sight);
+    view_.updateGeometry();
+    watch.check();
+  }
+
+  void load(detail::Sight sight) {
+    const Size box = hints().boxToLoad();
+    if (box.width <= 0 || box.height <= 0) return;
+    picture.follow(sight, {detail::inDevicePixels(box, view_.devicePixelRatio()), fit()});
   }
 
   // A slot may delete or hide widgets, which must not happen in the middle of a paint.
@@ -79,19 +124,22 @@ class ImageView::Impl {
   }
 
   ImageView& view_;
-  QTimer layoutSettled_;
+  QSize lastMinimum_;
   bool isPainting_ = false;
-  bool wasOutOfSight_ = false;
-
- public:
-  detail::Picture picture;
-  std::optional<Fit> chosenFit;
 };
 
 ImageView::ImageView(ImageLoader& loader, QWidget* parent)
-    : QWidget(parent), impl_(std::make_unique<Impl>(*this, loader)) {}
+    : QFrame(parent), impl_(std::make_unique<Impl>(*this, detail::LoaderRef(loader))) {}
+
+ImageView::ImageView(QWidget* parent)
+    : QFrame(parent), impl_(std::make_unique<Impl>(*this, detail::LoaderRef())) {}
 
 ImageView::~ImageView() = default;
+
+void ImageView::setLoader(ImageLoader& loader) {
+  impl_->picture.setLoader(detail::LoaderRef(loader));
+  impl_->picture.reload();
+}
 
 void ImageView::setSource(const QUrl& url) {
   impl_->setRequest(url.isEmpty() ? std::nullopt : std::optional(Request(url)));
@@ -101,23 +149,47 @@ void ImageView::setSource(const Request& request) { impl_->setRequest(request); 
 
 void ImageView::setFit(Fit fit) {
   impl_->chosenFit = fit;
-  impl_->loadAfterLayout();
+  impl_->watch.check();
+  update();
 }
 
 void ImageView::setPlaceholder(const QImage& image) {
-  impl_->picture.style.placeholder = image;
+  impl_->placeholderIcon = {};
+  impl_->picture.style.placeholder = {image, detail::Layer::Scale::ToCover};
   update();
 }
 
 void ImageView::setErrorImage(const QImage& image) {
-  impl_->picture.style.errorImage = image;
+  impl_->errorIcon = {};
+  impl_->picture.style.errorImage = {image};
   update();
 }
 
+void ImageView::setPlaceholderIcon(const QIcon& icon) {
+  setPlaceholder({});
+  impl_->placeholderIcon = icon;
+}
+
+void ImageView::setErrorIcon(const QIcon& icon) {
+  setErrorImage({});
+  impl_->errorIcon = icon;
+}
+
+void ImageView::setAdjustsToImage(bool adjusts) {
+  impl_->adjusts = adjusts;
+  // A scroll area asks the policy, where a layout asks the widget.
+  QSizePolicy policy = sizePolicy();
+  policy.setHeightForWidth(adjusts);
+  setSizePolicy(policy);
+  impl_->watch.check();
+}
+
 void ImageView::setCornerRadius(qreal radius) {
-  impl_->picture.style.cornerRadius = radius;
+  impl_->cornerRadius = radius;
   update();
 }
+
+void ImageView::setCrossfade(bool crossfade) { impl_->picture.style.crossfades = crossfade; }
 
 void ImageView::setFadeDuration(std::chrono::milliseconds duration) {
   impl_->picture.style.fade = duration;
@@ -132,19 +204,29 @@ ImageView::Status ImageView::status() const { return static_cast<Status>(impl_->
 QString ImageView::errorString() const { return impl_->picture.errorString(); }
 QImage ImageView::image() const { return toQImage(impl_->picture.image().bitmap); }
 
-QSize ImageView::sizeHint() const {
-  constexpr int kUsualSide = 128;
-  const Size box = impl_->ownBox().value_or(Size{kUsualSide, kUsualSide});
-  const int shorter = std::min({box.width, box.height, QWIDGETSIZE_MAX});
-  const auto side = [shorter](int length) { return length == Request::kAny ? shorter : length; };
-  return QSize(side(box.width), side(box.height)).grownBy(contentsMargins());
+QSize ImageView::sizeHint() const { return impl_->hints().preferred().grownBy(contentsMargins()); }
+
+QSize ImageView::minimumSizeHint() const {
+  return impl_->hints().minimum().grownBy(contentsMargins());
+}
+
+bool ImageView::hasHeightForWidth() const {
+  return impl_->adjusts ? impl_->hints().hasHeightForWidth() : QFrame::hasHeightForWidth();
+}
+
+int ImageView::heightForWidth(int width) const {
+  if (!impl_->adjusts) return QFrame::heightForWidth(width);
+  const QSize margins = QSize(0, 0).grownBy(contentsMargins());
+  return impl_->hints().heightForWidth(width - margins.width()) + margins.height();
 }
 
 bool ImageView::event(QEvent* event) {
-  const QEvent::Type type = event->type();
-  if (type == QEvent::Hide) impl_->picture.suspend();
-  if (type == QEvent::Show || type == QEvent::Resize) impl_->loadAfterLayout();
-  return QWidget::event(event);
+  if (event->type() == QEvent::Hide) impl_->picture.suspend();
+  if (event->type() == QEvent::Show) {
+    updateGeometry();  // It may since have been put in a scroll area.
+    impl_->watch.check();
+  }
+  return QFrame::event(event);
 }
 
 void ImageView::paintEvent(QPaintEvent* /*event*/) { impl_->paint(); }

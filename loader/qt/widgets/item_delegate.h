@@ -1,31 +1,36 @@
 #pragma once
 
+#include <QAbstractItemView>
+#include <QPointer>
 #include <QStyledItemDelegate>
-#include <functional>
 
 namespace triptych::qt::detail {
+
+class ViewImages;
 
 /// Draws as a view's usual delegate does, with an image in the place of the icon.
 class ItemDelegate : public QStyledItemDelegate {
  public:
-  struct Images {
-    std::function<bool(const QModelIndex&)> hasUrl;
-    /// Starts the load. Returns whether there is something to draw.
-    std::function<bool(const QModelIndex&, QSize)> prepare;
-    std::function<void(QPainter*, const QRect&, const QModelIndex&, QSize)> paint;
-  };
-
-  ItemDelegate(Images images, QObject* parent)
-      : QStyledItemDelegate(parent), images_(std::move(images)) {}
+  /// Gives the view one, unless the program has given it a delegate.
+  static void replaceQtsOwn(QAbstractItemView& view);
 
   void paint(QPainter* painter, const QStyleOptionViewItem& option,
              const QModelIndex& index) const override;
+  QSize sizeHint(const QStyleOptionViewItem& option, const QModelIndex& index) const override;
 
  protected:
   void initStyleOption(QStyleOptionViewItem* option, const QModelIndex& index) const override;
 
  private:
-  const Images images_;
+  explicit ItemDelegate(QAbstractItemView& view)
+      : QStyledItemDelegate(&view), view_(view), replaced_(view.itemDelegate()) {}
+
+  /// Null if the item has no image.
+  ViewImages* imagesFor(const QModelIndex& index) const;
+  bool isLeftToQt(const QModelIndex& index) const;
+
+  const QAbstractItemView& view_;
+  const QPointer<QAbstractItemDelegate> replaced_;
 };
 
 }  // namespace triptych::qt::detail

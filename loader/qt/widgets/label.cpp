@@ -2,140 +2,200 @@
 
 #include <QEvent>
 #include <QLayout>
-#include <QTimer>
+#include <atomic>
 
-#include "loader/qt/gui/picture.h"
+#include "loader/qt/widgets/label_content.h"
+#include "loader/qt/widgets/label_layout.h"
+#include "loader/qt/widgets/scrolling.h"
+#include "loader/qt/widgets/sight_watch.h"
 
 namespace triptych::qt {
 namespace {
 
-using detail::Frame;
 using detail::Picture;
+using detail::Sight;
 
-constexpr int kSideWithoutLayout = 128;
+/// What `load` returns a handle to. It outlasts the loads for each size, and is thread-safe.
+class LabelControl : public triptych::detail::LoadControl,
+                     public std::enable_shared_from_this<LabelControl> {
+ public:
+  LabelControl(std::function<void()> onCancel, std::function<void(Priority)> onPriority)
+      : onCancel_(std::move(onCancel)), onPriority_(std::move(onPriority)) {}
+
+  bool cancel() override {
+    const bool wasPending = isPending.exchange(false);
+    isCancelled = true;
+    onGuiThread([](LabelControl& self) { self.onCancel_(); });
+    return wasPending;
+  }
+
+  void setPriority(Priority priority) override {
+    onGuiThread([priority](LabelControl& self) { self.onPriority_(priority); });
+  }
+
+  std::atomic<bool> isPending = true, isCancelled = false;
+  bool isAttached = true;  // Only for the GUI thread.
+
+ private:
+  void onGuiThread(std::function<void(LabelControl&)> step) {
+    const auto task = [self = shared_from_this(), step = std::move(step)] {
+      if (self->isAttached) step(*self);
+    };
+    guiExecutor()->runsOnThisThread() ? task() : guiExecutor()->post(task);
+  }
+
+  const std::function<void()> onCancel_;
+  const std::function<void(Priority)> onPriority_;
+};
 
 /// Keeps a picture in a label, which owns this.
 class LabelImage : public QObject {
  public:
-  static LabelImage& of(QLabel& label, ImageLoader& loader) {
+  static LabelImage& of(QLabel& label) {
     for (QObject* child : label.children()) {
-      auto* found = dynamic_cast<LabelImage*>(child);
-      if (found == nullptr) continue;
-      if (found->lifetime_ == loader.lifetime()) return *found;
-      found->restoreOwnContent();
-      delete found;
-      break;
+      if (auto* found = dynamic_cast<LabelImage*>(child)) return *found;
     }
-    return *new LabelImage(label, loader);
+    return *new LabelImage(label);
   }
 
-  LoadHandle load(Request request) {
-    if (!showsOurPixmap()) {
-      ownText_ = label_.text();
-      ownPixmap_ = label_.pixmap();
-      pixmapKey_ = 0;
-      picture_.setRequest(std::nullopt);
-    }
-    // Until `showIn` has said what stands in, so that the label's own text does not flash.
+  ~LabelImage() override { detach(); }
+
+  LoadHandle load(ImageLoader& loader, Request request) {
+    giveBackIfTaken();
+    detach();
+    if (!content_) content_.emplace(label_);
+    if (request.rendition().box) layout_.reset();
+    lastSize_ = {};
+    // Until it is known what stands in, so that the label's own text does not flash.
     isStarting_ = true;
+    picture_.setLoader(detail::LoaderRef(loader));
     picture_.setRequest(std::move(request));
-    isGuess_ = !label_.isVisible() && !ownBox();
-    if (label_.isVisible() && pixmapKey_ == 0) noteSidesThatFollowContent();
-    const LoadHandle handle = picture_.showIn(frame());
+    const auto control = control_ = std::make_shared<LabelControl>(
+        [this] { stop(); }, [this](Priority priority) { picture_.setPriority(priority); });
+    if (label_.isVisible() && detail::scrollingOf(label_).area == nullptr) {
+      examineIfNeeded();
+      picture_.follow(Sight::InSight, frame());
+    } else if (hasSize() && picture_.isInMemoryFor(frame())) {
+      picture_.showIn(frame());
+    }
     isStarting_ = false;
     draw();
-    return handle;
+    watch_.check();
+    return LoadHandle(control);
   }
 
  private:
-  LabelImage(QLabel& label, ImageLoader& loader)
-      : QObject(&label),
-        label_(label),
-        lifetime_(loader.lifetime()),
-        picture_(loader, lifetime_, {[this] { draw(); }}) {
-    picture_.style.fade = {};
+  explicit LabelImage(QLabel& label) : QObject(&label), label_(label) {
     label.installEventFilter(this);
-    settled_.setSingleShot(true);
-    connect(&settled_, &QTimer::timeout, this, [this] { onSettled(); });
   }
 
   bool eventFilter(QObject* /*watched*/, QEvent* event) override {
-    const QEvent::Type type = event->type();
-    if (type == QEvent::Paint) picture_.notePainted();
-    if (type == QEvent::Show || type == QEvent::Resize ||
-        (type == QEvent::Paint && label_.devicePixelRatio() != ratio_)) {
-      settled_.start(0);
-    }
+    if (event->type() != QEvent::Paint || !content_) return false;
+    picture_.notePainted();
+    if (!content_->isStillOurs() || (control_ && label_.devicePixelRatio() != ratio_))
+      watch_.check();
     return false;
   }
 
-  void onSettled() {
-    // The program has put something else there.
-    if (pixmapKey_ != 0 && !showsOurPixmap() && picture_.status() != Picture::Status::Loading)
-      return picture_.setRequest(std::nullopt);
-    if (!picture_.request()) return;
-    if (isGuess_ && label_.isVisible()) {
-      isGuess_ = false;
-      noteSidesThatFollowContent();
-      picture_.correctFrame(frame());
-    } else {
-      picture_.showIn(frame());
-    }
-    drawNow();
+  void detach() {
+    if (!control_) return;
+    control_->isPending = false;
+    std::exchange(control_, nullptr)->isAttached = false;
   }
 
-  void noteSidesThatFollowContent() {
-    const QWidget* parent = label_.parentWidget();
-    const bool isLaidOut = parent != nullptr && parent->layout() != nullptr;
-    const QSize hint = label_.sizeHint(), size = label_.size();
-    followsAcross_ =
-        isLaidOut && size.width() <= hint.width() && size.width() < label_.maximumWidth();
-    followsDown_ =
-        isLaidOut && size.height() <= hint.height() && size.height() < label_.maximumHeight();
-    // Where the program has left it to the pixmap, the window could never shrink again.
-    if (isLaidOut && label_.minimumWidth() == 0) label_.setMinimumWidth(1);
-    if (isLaidOut && label_.minimumHeight() == 0) label_.setMinimumHeight(1);
+  void stop() {
+    detach();
+    picture_.setRequest(std::nullopt);
+    content_->giveBack();
+  }
+
+  /// Returns whether the label is still ours to change.
+  bool giveBackIfTaken() {
+    if (content_ && !content_->isStillOurs()) {
+      stop();
+      content_.reset();
+      layout_.reset();
+    }
+    return control_ && !control_->isCancelled;
+  }
+
+  void onSight(Sight sight) {
+    if (!giveBackIfTaken()) return;
+    if (sight == Sight::Hidden) {
+      // It is with a page that is not shown, and most likely not at the top of that.
+      const QScrollArea* area = detail::scrollingOf(label_).area;
+      if (area != nullptr && label_.isVisibleTo(area)) return;
+      sight = Sight::Near;
+    }
+    isSettled_ = true;
+    if (label_.isVisible() && examineIfNeeded() && layout_.roomToKeep(ownBox())) {
+      draw();
+      return watch_.check();
+    }
+    layout_.noteSettled();
+    picture_.follow(sight, frame());
+    draw();
+  }
+
+  bool examineIfNeeded() {
+    if (layout_.hasExamined()) return false;
+    if (!label_.isWindow() && label_.parentWidget()->layout() != nullptr)
+      label_.parentWidget()->layout()->activate();
+    layout_.examine();
+    picture_.noteFrameWasGuess();
+    return true;
   }
 
   std::optional<Size> ownBox() const { return picture_.request()->rendition().box; }
+  Size box() const { return ownBox().value_or(layout_.box()); }
+  bool hasSize() const { return ownBox() || label_.testAttribute(Qt::WA_Resized); }
 
-  /// In logical pixels.
-  Size box() const {
-    if (const std::optional<Size> own = ownBox()) return *own;
-    if (isGuess_ && !label_.testAttribute(Qt::WA_Resized))
-      return {kSideWithoutLayout, kSideWithoutLayout};
-    const int margin = label_.margin();
-    QSize area = label_.contentsRect().adjusted(margin, margin, -margin, -margin).size();
-    const QSize most = (label_.window()->size() / 2).boundedTo(label_.maximumSize());
-    if (followsAcross_)
-      area.setWidth(std::min(most.width(), followsDown_ ? kSideWithoutLayout : most.width()));
-    if (followsDown_)
-      area.setHeight(std::min(most.height(), followsAcross_ ? kSideWithoutLayout : most.height()));
-    return {std::max(1, area.width()), std::max(1, area.height())};
-  }
-
-  Frame frame() {
+  detail::Frame frame() {
     ratio_ = label_.devicePixelRatio();
     return {detail::inDevicePixels(box(), ratio_), picture_.request()->rendition().fit};
   }
 
-  // A window that is about to be shown must not take its size from a guess.
-  void draw() {
-    if (isStarting_ || !picture_.request()) return;
-    const bool awaitsLayout = isGuess_ && !label_.testAttribute(Qt::WA_Resized);
-    if (!awaitsLayout) return drawNow();
-    restoreOwnContent();
-    settled_.start(0);
+  void onLookChanged() {
+    if (isStarting_ || !control_) return;
+    if (content_->isStillOurs()) return draw();
+    watch_.check();
   }
 
-  void drawNow() {
-    const Picture::Layer layer = picture_.layer();
-    if (layer.image.isNull()) return restoreOwnContent();
-    const QSize pixels = (logicalSizeOf(layer) * ratio_).toSize().expandedTo({1, 1});
+  void draw() {
+    if (!control_ || control_->isCancelled) return;
+    if (picture_.status() != Picture::Status::Loading) control_->isPending = false;
+    const detail::Layer layer = picture_.layer();
+    // A window that is about to be shown must not take its size from a guess.
+    const bool awaitsLayout = !hasSize() && !isSettled_;
+    if (layer.image.isNull() || awaitsLayout) return drawNothing();
+    const QSizeF size = logicalSizeOf(layer);
+    content_->show(pixmapOf(layer, (size * ratio_).toSize().expandedTo({1, 1})));
+    const QSize shown = label_.pixmap().deviceIndependentSize().toSize();
+    if (picture_.image().bitmap) lastSize_ = shown;
+    layout_.noteShown(shown, ownBox().has_value());
+  }
+
+  void drawNothing() {
+    std::optional<QSize> room;
+    if (picture_.status() == Picture::Status::Loading && !lastSize_.isEmpty()) {
+      room = lastSize_;
+    } else if (picture_.status() == Picture::Status::Loading && !content_->hasOwn() &&
+               (ownBox() || layout_.hasExamined())) {
+      room = picture_.shape().isEmpty() ? layout_.roomToKeep(ownBox())
+                                        : sizeFor(picture_.shape(), picture_.shape()).toSize();
+    }
+    if (!room) return content_->showOwn();
+    content_->showBlank(*room);
+    layout_.noteShown(*room, ownBox().has_value());
+  }
+
+  QPixmap pixmapOf(const detail::Layer& layer, QSize pixels) const {
     QImage image = layer.image;
-    if (picture_.request()->rendition().fit == Fit::Cover) {
-      const QSizeF kept = QSizeF(pixels).scaled(image.size(), Qt::KeepAspectRatio);
-      const QRect cut = detail::placed(kept, image.rect(), Fit::Contain).toRect();
+    if (picture_.request()->rendition().fit != Fit::Fill) {
+      const QRect area({}, pixels);
+      const QRect cut =
+          detail::mappingOf({image, detail::Layer::Scale::ToCover, layer.focalPoint}, area, {}, 1)
+              .source.toRect();
       if (cut.size() != image.size() && !cut.isEmpty()) image = image.copy(cut);
     }
     const QSize error = image.size() - pixels;
@@ -144,54 +204,55 @@ class LabelImage : public QObject {
     if (!isExact) image = image.scaled(pixels, Qt::IgnoreAspectRatio, Qt::SmoothTransformation);
     QPixmap pixmap = QPixmap::fromImage(image);
     pixmap.setDevicePixelRatio(ratio_);
-    label_.setPixmap(pixmap);
-    pixmapKey_ = label_.pixmap().cacheKey();
+    return pixmap;
   }
 
-  QSizeF logicalSizeOf(const Picture::Layer& layer) const {
+  QSizeF logicalSizeOf(const detail::Layer& layer) const {
+    const QSize pixels = layer.image.size(), shape = picture_.shape();
+    if (picture_.status() == Picture::Status::Error) return fitted(pixels, pixels);
+    if (picture_.image().bitmap) {
+      const Size original = picture_.image().original.size;
+      return sizeFor(pixels, {original.width, original.height});
+    }
+    if (!lastSize_.isEmpty()) return lastSize_;
+    return shape.isEmpty() ? sizeFor(pixels, {Request::kAny, Request::kAny})
+                           : sizeFor(shape, shape);
+  }
+
+  QSizeF sizeFor(QSize shape, QSize original) const {
     const Size box = this->box();
-    const QSizeF area(box.width, box.height), shape = layer.image.size();
     const bool isOpen = box.width == Request::kAny || box.height == Request::kAny;
-    const bool isError = picture_.status() == Picture::Status::Error;
-    if (picture_.request()->rendition().fit != Fit::Contain && !isOpen && !isError) return area;
-    const QSizeF fitted = shape.scaled(area, Qt::KeepAspectRatio);
-    // As in a browser, an image of 96 pixels is drawn at up to 96 logical ones.
-    const Size original = picture_.image().original.size;
-    if (!isError && !picture_.image().bitmap) return fitted;
-    const qreal longest = isError ? std::max(shape.width(), shape.height())
-                                  : std::max(original.width, original.height);
-    return fitted * std::min(1.0, longest / std::max(fitted.width(), fitted.height()));
+    if (picture_.request()->rendition().fit == Fit::Contain || isOpen)
+      return fitted(shape, original);
+    return QSize(box.width, box.height);
   }
 
-  bool showsOurPixmap() const {
-    return pixmapKey_ != 0 && label_.pixmap().cacheKey() == pixmapKey_;
-  }
-
-  void restoreOwnContent() {
-    if (showsOurPixmap())
-      ownPixmap_.isNull() ? label_.setText(ownText_) : label_.setPixmap(ownPixmap_);
-    if (showsOurPixmap()) label_.clear();  // Setting the text that it already has does nothing.
-    pixmapKey_ = 0;
+  // As in a browser, an image of 96 pixels is drawn at up to 96 logical ones.
+  QSizeF fitted(QSizeF shape, QSize original) const {
+    const Size box = this->box();
+    const int longest = std::max(original.width(), original.height());
+    if (std::min({box.width, box.height, longest}) == Request::kAny) return shape;
+    return shape.scaled(std::min(box.width, longest), std::min(box.height, longest),
+                        Qt::KeepAspectRatio);
   }
 
   QLabel& label_;
-  const std::stop_token lifetime_;
-  Picture picture_;
-  QTimer settled_;
-  QString ownText_;
-  QPixmap ownPixmap_;
-  qint64 pixmapKey_ = 0;
+  std::optional<detail::LabelContent> content_;  // Nothing while the label is the program's.
+  std::shared_ptr<LabelControl> control_;        // Null unless a request is in force.
+  detail::LabelLayout layout_{label_};
+  detail::SightWatch watch_{label_, [this](Sight sight) { onSight(sight); }};
+  Picture picture_{{}, {[this] { onLookChanged(); }}};
+  QSize lastSize_;  // Of the image, whose room is kept while it is far from the viewport.
   qreal ratio_ = 1;
   bool isStarting_ = false;
-  bool isGuess_ = false;  // The label has not been shown, so its size may yet change.
-  bool followsAcross_ = false, followsDown_ = false;
+  bool isSettled_ = false;  // The event loop has run, so any layout that is to come has come.
 };
 
 }  // namespace
 
 LoadHandle load(ImageLoader& loader, Request request, QLabel* label) {
   if (label == nullptr) throw std::invalid_argument("the label is null");
-  return LabelImage::of(*label, loader).load(std::move(request));
+  return LabelImage::of(*label).load(loader, std::move(request));
 }
 
 }  // namespace triptych::qt

@@ -1,9 +1,11 @@
-#include "loader/qt/widgets/next_page.h"
+#include "loader/qt/widgets/item_prefetcher.h"
 
+#include <QScrollBar>
 #include <QTableView>
 #include <QTreeView>
 #include <algorithm>
-#include <map>
+
+#include "loader/qt/widgets/item_cell.h"
 
 namespace triptych::qt::detail {
 namespace {
@@ -21,8 +23,8 @@ QModelIndex neighbour(const QAbstractItemView& view, QModelIndex index, int step
   return {};
 }
 
-}  // namespace
-
+/// The items that would come into view next, as many as are in it now, the nearest first.
+/// `direction` has the signs of the last scroll.
 QModelIndexList nextPage(const QAbstractItemView& view, const QModelIndexList& inView,
                          QPoint direction) {
   const bool alongRow = direction.y() == 0 && qobject_cast<const QTableView*>(&view) != nullptr;
@@ -46,6 +48,38 @@ QModelIndexList nextPage(const QAbstractItemView& view, const QModelIndexList& i
     std::erase_if(edge, [](const auto& entry) { return !entry.second.isValid(); });
   }
   return page;
+}
+
+}  // namespace
+
+void ItemPrefetcher::update(const std::map<QModelIndex, QSize>& inView,
+                            const ItemRequests& requests, const LoaderRef& loader) {
+  const QPoint scroll(view_.horizontalScrollBar()->value(), view_.verticalScrollBar()->value());
+  if (scroll != scroll_) direction_ = scroll - std::exchange(scroll_, scroll);
+  QModelIndexList items;
+  std::map<int, QSize> sizeByColumn;
+  for (const auto& [index, size] : inView) {
+    items.push_back(index);
+    sizeByColumn[index.column()] = size;
+  }
+
+  std::map<QUrl, LoadHandle> unwanted = std::exchange(loads_, {});
+  for (const QModelIndex& index : nextPage(view_, items, direction_)) {
+    const QUrl url = requests.urlOf(index);
+    if (url.isEmpty() || loads_.insert(unwanted.extract(url)).inserted || loads_.contains(url) ||
+        loader.get() == nullptr)
+      continue;
+    const QSize size =
+        sizeByColumn.try_emplace(index.column(), sizeByColumn.begin()->second).first->second;
+    const Request request = requests.requestFor(index);
+    loads_[url] = loader.get()->prefetch(
+        sizedFor(frameFor(request, size, view_.devicePixelRatio()), request), PrefetchTo::Memory);
+  }
+  for (const auto& [url, load] : unwanted) load.cancel();
+}
+
+void ItemPrefetcher::cancel() {
+  for (const auto& [url, load] : std::exchange(loads_, {})) load.cancel();
 }
 
 }  // namespace triptych::qt::detail

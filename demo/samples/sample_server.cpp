@@ -22,11 +22,21 @@ std::string paintAnimation(int seed) {
   return png.finish();
 }
 
+constexpr int kAnimatedSample = 6;
+
 std::string paintSample(int index) {
-  if (index % 10 == 6) return paintAnimation(index);
+  if (index % 10 == kAnimatedSample) return paintAnimation(index);
   const bool png = index % 10 == 3;
   const Bitmap picture = paintLandscape(index, png ? Size{900, 600} : Size{1500, 1000});
   return std::string(asText(encode(picture, {png ? FileFormat::Png : FileFormat::Jpeg}).value()));
+}
+
+void answerWithSize(const httplib::Request& request, httplib::Response& response) {
+  const auto number = [&](std::size_t place) { return std::stoi(request.matches[place]); };
+  const Bitmap picture = paintLandscape(number(1), {number(2), number(3)});
+  response.set_header("Cache-Control", "max-age=3600");
+  response.set_content(std::string(asText(encode(picture, {FileFormat::Jpeg}).value())),
+                       "image/jpeg");
 }
 
 }  // namespace
@@ -54,6 +64,7 @@ SampleServer::SampleServer() : impl_(std::make_unique<Impl>()) {
   impl_->server.emplace([this](httplib::Server& server) {
     server.set_keep_alive_max_count(1000).Get(R"(/sample/(\d{1,9}))",
                                               std::bind_front(&Impl::answer, impl_.get()));
+    server.Get(R"(/sample/(\d{1,9})/([1-9]\d{0,3})x([1-9]\d{0,3}))", answerWithSize);
   });
 }
 
@@ -62,6 +73,12 @@ SampleServer::~SampleServer() = default;
 std::string SampleServer::url(int index) const {
   return impl_->server->url("/sample/" + std::to_string(index));
 }
+
+std::string SampleServer::url(int index, Size size) const {
+  return url(index) + '/' + std::to_string(size.width) + 'x' + std::to_string(size.height);
+}
+
+std::string SampleServer::animationUrl() const { return url(kAnimatedSample); }
 
 int SampleServer::requestCount() const { return impl_->requests; }
 

@@ -3,6 +3,8 @@
 #include <memory>
 #include <string>
 
+#include "triptych/bitmap.h"
+
 namespace triptych::samples {
 
 /// Paints some pictures and serves them on a free loopback port, so that demos need no internet.
@@ -15,6 +17,9 @@ class SampleServer {
 
   /// Any index has a URL of its own; the pictures repeat.
   std::string url(int index) const;
+  /// A picture of this size, of up to 9,999 pixels a side, painted when it is asked for.
+  std::string url(int index, Size size) const;
+  std::string animationUrl() const;
   int requestCount() const;
 
  private:

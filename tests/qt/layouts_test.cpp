@@ -162,25 +162,25 @@ std::vector<Layout> layouts() {
   };
 }
 
-enum class Kind { Label, SizedLabel, View, SizedView, AdjustingView, SizedAdjustingView };
+enum class ViewKind { Label, SizedLabel, View, SizedView, AdjustingView, SizedAdjustingView };
 
-class LayoutsTest : public QtFixture, public testing::WithParamInterface<Kind> {
+class LayoutsTest : public QtFixture, public testing::WithParamInterface<ViewKind> {
  protected:
   static bool isSized() {
-    return GetParam() == Kind::SizedLabel || GetParam() == Kind::SizedView ||
-           GetParam() == Kind::SizedAdjustingView;
+    return GetParam() == ViewKind::SizedLabel || GetParam() == ViewKind::SizedView ||
+           GetParam() == ViewKind::SizedAdjustingView;
   }
 
   QWidget* makeOurs(const std::string& url) {
     const Request request = isSized() ? Request(url).size(160, 80) : Request(url);
-    if (GetParam() <= Kind::SizedLabel) {
+    if (GetParam() <= ViewKind::SizedLabel) {
       auto* label = new QLabel;
       qt::load(loader(), request, label);
       return label;
     }
     auto* view = new qt::ImageView(loader());
     view->setFadeDuration(0ms);
-    view->setAdjustsToImage(GetParam() >= Kind::AdjustingView);
+    view->setAdjustsToImage(GetParam() >= ViewKind::AdjustingView);
     view->setSource(request);
     return view;
   }
@@ -241,12 +241,12 @@ TEST_P(LayoutsTest, WhatWorksWithALabelAndAPixmapWorksWithOurs) {
         return makeOurs(concat("fake:", count));
       });
       for (std::size_t index = 0; index < ours.size(); ++index) {
-        if (GetParam() == Kind::SizedLabel) {
+        if (GetParam() == ViewKind::SizedLabel) {
           EXPECT_EQ(ours[index], theirs[index]);
           continue;
         }
         // The others choose their own size, but it is a useful one, and none of the picture is cut.
-        const int room = isSized() || GetParam() == Kind::Label ? 160 : layout.room;
+        const int room = isSized() || GetParam() == ViewKind::Label ? 160 : layout.room;
         EXPECT_GE(ours[index].width(), std::min(theirs[index].width() * 3 / 5, room));
         EXPECT_NEAR(ours[index].width(), 2 * ours[index].height(), 4);
       }
@@ -295,8 +295,9 @@ TEST_F(ChatDemoTest, ItsPhotosTakeTheirShapes) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Views, LayoutsTest,
-                         testing::Values(Kind::Label, Kind::SizedLabel, Kind::View, Kind::SizedView,
-                                         Kind::AdjustingView, Kind::SizedAdjustingView),
+                         testing::Values(ViewKind::Label, ViewKind::SizedLabel, ViewKind::View,
+                                         ViewKind::SizedView, ViewKind::AdjustingView,
+                                         ViewKind::SizedAdjustingView),
                          [](const auto& test) { return std::to_string(test.index); });
 
 }  // namespace

@@ -132,7 +132,7 @@ TEST_F(QuickTest, StandInsFallbacksAndLocalFiles) {
 TEST_F(QuickTest, HiddenItLoadsAfterWhatIsShownAndShownItPlays) {
   options.http.maxDownloads = 1;
   options.diskCacheBytes = 0;
-  const std::string url = animation();
+  animation();
   loader().pause();
   QQuickItem& item = show(
       "Item { visible: false; ImageView { width: 9; height: 9; source: 'fake:blue' }"
@@ -262,24 +262,25 @@ constexpr const char* kLayouts[] = {
     "IT; width: implicitWidth / 4; height: implicitHeight / 4 }",
     "IT; width: sourceSize.width / 2; height: sourceSize.height / 2 }",
     "IT; width: 150; height: implicitWidth > 0 ? width * implicitHeight / implicitWidth : 0 }",
-    "Item { width: it.implicitWidth / 2; height: it.implicitHeight / 2; IT; anchors.fill: parent } "
-    "}",
+    ("Item { width: it.implicitWidth / 2; height: it.implicitHeight / 2; IT; anchors.fill: parent "
+     "} "
+     "}"),
     "IT; anchors.fill: parent; scale: 4 }",
     "IT; scale: 0.25; transformOrigin: Item.TopLeft }",
     "IT; anchors.fill: parent; rotation: 90 }",
     "Column { Item { width: 1; height: 20 } IT } }",
     "RowLayout { IT } }",
-    "RowLayout { anchors.fill: parent; IT; FIT; Layout.fillWidth: true; Layout.fillHeight: true } "
-    "}",
-    "RowLayout { width: 200; IT; Layout.preferredWidth: 40; Layout.preferredHeight: 40 }"
-    "  Item { Layout.fillWidth: true } }",
+    ("RowLayout { anchors.fill: parent; IT; FIT; Layout.fillWidth: true; Layout.fillHeight: true } "
+     "}"),
+    ("RowLayout { width: 200; IT; Layout.preferredWidth: 40; Layout.preferredHeight: 40 }"
+     "  Item { Layout.fillWidth: true } }"),
     "ColumnLayout { width: 160; IT; FIT; Layout.fillWidth: true; Layout.maximumHeight: 90 } }",
     "ColumnLayout { IT; visible: status === Image.Ready; Layout.maximumWidth: 120 } }",
     "Flickable { anchors.fill: parent;  contentWidth: it.width; IT } }",
-    "IT; anchors.fill: parent; visible: false }"
-    "  ShaderEffectSource { anchors.fill: parent; sourceItem: it }",
-    "IT; anchors.fill: parent }"
-    "  ShaderEffectSource { anchors.fill: parent; sourceItem: it; hideSource: true }",
+    ("IT; anchors.fill: parent; visible: false }"
+     "  ShaderEffectSource { anchors.fill: parent; sourceItem: it }"),
+    ("IT; anchors.fill: parent }"
+     "  ShaderEffectSource { anchors.fill: parent; sourceItem: it; hideSource: true }"),
     "IT; visible: false } ShaderEffect { anchors.fill: parent; property var source: it }",
     "IT; FIT; anchors.fill: parent; layer.enabled: true; layer.effect: ShaderEffect {} }",
 };

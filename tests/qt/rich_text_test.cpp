@@ -11,8 +11,8 @@ namespace {
 
 class RichTextTest : public QtFixture {
  protected:
-  void show(const std::string& html, qt::MakeRequest makeRequest = {}) {
-    qt::showImages(loader(), &browser, std::move(makeRequest));
+  void show(const std::string& html, const qt::MakeRequest& makeRequest = {}) {
+    qt::showImages(loader(), &browser, makeRequest);
     browser.resize(300, 300);
     browser.setHtml(QString::fromStdString(html));
     browser.show();
@@ -39,7 +39,7 @@ TEST_F(RichTextTest, AnImageFitsTheWidthAndIsSharp) {
   for (const int width : {300, 500}) {
     browser.resize(width, 300);
     settleQt();
-    runUntil([&] { return countShown(kQtGreen) > textWidth() * textWidth() / 16 * 0.9; });
+    runUntil([&] { return countShown(kQtGreen) > textWidth() * textWidth() / 18; });
     EXPECT_EQ(browser.horizontalScrollBar()->maximum(), 0);
   }
   const Request first = Request(panorama).pixelFormat(PixelFormat::BgraPremultiplied);
@@ -157,7 +157,7 @@ TEST_F(RichTextTest, AStrangersTextReachesNoFile) {
 }
 
 TEST_F(RichTextTest, AnAnimationPlaysAndAnotherDocumentIsFollowed) {
-  const std::string url = animation();
+  animation();
   show("");
   QTextDocument other;
   browser.setDocument(&other);

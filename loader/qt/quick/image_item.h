@@ -73,11 +73,10 @@ class ImageItem : public QQuickPaintedItem {
   void progressChanged();
   void paintedGeometryChanged();
 
- private Q_SLOTS:
-  // Qt calls it by name, on the render thread.
-  void invalidateSceneGraph();
-
  private:
+  // Qt calls it by name, on the render thread.
+  Q_SLOT void invalidateSceneGraph();
+
   void componentComplete() override;
   void geometryChange(const QRectF& now, const QRectF& before) override;
   void itemChange(ItemChange change, const ItemChangeData& data) override;

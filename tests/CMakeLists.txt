@@ -151,7 +151,7 @@ add_dependencies(command_tests triptych-tour)
 if(TARGET triptych::qt_widgets AND TARGET triptych::qt_quick)
   triptych_add_suite(qt
     qt/adapter_test.cpp qt/image_view_test.cpp qt/item_images_test.cpp qt/label_test.cpp
-    qt/layouts_test.cpp qt/quick_test.cpp qt/rich_text_test.cpp
+    qt/layouts_test.cpp qt/quick_test.cpp qt/rich_text_test.cpp qt/seeded_use_test.cpp
     LINK triptych::qt Qt6::Network)
   # The suite runs at a pixel ratio of 2 unless it is told otherwise.
   add_test(NAME Qt.AllAtPixelRatio1 COMMAND qt_tests)

@@ -284,7 +284,7 @@ TEST_F(ItemImagesTest, ARowThatKeepsChangingDoesNotKeepDownloading) {
     settleQt();
   }
   EXPECT_EQ(loader().stats().successes(), 1);
-  EXPECT_LE(loader().stats().failures, 7);
+  EXPECT_LE(loader().stats().failures, 10);  // Six retries, the first load and its prefetches.
 }
 
 TEST_F(ItemImagesTest, ARequestMayDependOnItsItem) {

@@ -3,7 +3,7 @@
 #include <QBoxLayout>
 #include <QFormLayout>
 #include <QGridLayout>
-#include <QMainWindow>
+#include <QListWidget>
 #include <QPushButton>
 #include <QScrollArea>
 #include <QScrollBar>
@@ -18,13 +18,15 @@
 namespace triptych::test {
 namespace {
 
+enum class ViewKind { Label, SizedLabel, View, SizedView, AdjustingView, SizedAdjustingView };
+
 using Make = std::function<QWidget*()>;
 
 struct Layout {
   const char* name;
   std::function<void(QWidget& window, const Make& make)> build;
-  /// All that it leaves an `ImageView` that has no size of its own.
-  int room = 160;
+  /// It leaves only a little room to these, which do not know what size to ask for.
+  std::vector<ViewKind> squeezes{};
 };
 
 template <class Box>
@@ -59,7 +61,7 @@ std::vector<Layout> layouts() {
        [](W w, M make) { fill<QVBoxLayout>(w, make()).addWidget(new QTextEdit); }},
       {"beside a long label",
        [](W w, M make) { fill<QHBoxLayout>(w, make()).addWidget(new QLabel(QString(300, 'x'))); },
-       32},
+       {ViewKind::View, ViewKind::AdjustingView}},
       {"beside a paragraph",
        [](W w, M make) {
          auto* paragraph = new QLabel(QString("word ").repeated(80));
@@ -98,6 +100,19 @@ std::vector<Layout> layouts() {
          table->setCellWidget(0, 0, make());
          fill<QVBoxLayout>(w, table);
        }},
+      {"in the rows of a list",
+       [](W w, M make) {
+         auto* list = new QListWidget;
+         fill<QVBoxLayout>(w, list);
+         repeat(2, [&](int) {
+           auto* row = new QWidget;
+           fill<QHBoxLayout>(*row, make()).addWidget(new QLabel("Anna"), 1);
+           auto* item = new QListWidgetItem(list);
+           item->setSizeHint(row->sizeHint());
+           list->setItemWidget(item, row);
+         });
+       },
+       {ViewKind::Label}},
       {"with no layout",
        [](W w, M make) {
          QWidget* view = make();
@@ -161,8 +176,6 @@ std::vector<Layout> layouts() {
        }},
   };
 }
-
-enum class ViewKind { Label, SizedLabel, View, SizedView, AdjustingView, SizedAdjustingView };
 
 class LayoutsTest : public QtFixture, public testing::WithParamInterface<ViewKind> {
  protected:
@@ -246,7 +259,7 @@ TEST_P(LayoutsTest, WhatWorksWithALabelAndAPixmapWorksWithOurs) {
           continue;
         }
         // The others choose their own size, but it is a useful one, and none of the picture is cut.
-        const int room = isSized() || GetParam() == ViewKind::Label ? 160 : layout.room;
+        const int room = std::ranges::count(layout.squeezes, GetParam()) > 0 ? 24 : 160;
         EXPECT_GE(ours[index].width(), std::min(theirs[index].width() * 3 / 5, room));
         EXPECT_NEAR(ours[index].width(), 2 * ours[index].height(), 4);
       }
@@ -279,6 +292,24 @@ TEST_P(LayoutsTest, ALongFeedLoadsWhatIsNearAndLetsGoOfWhatIsFar) {
   bar.setValue(0);
   runUntil([&] { return hasImage(made[0]); });
   EXPECT_LE(fake->requests().size(), 28);
+}
+
+// A scroll bar narrows a picture that fits the width, which may then need no scroll bar.
+TEST_P(LayoutsTest, ItComesToRestAtEverySizeOfWindow) {
+  for (const bool isStrip : {false, true}) {
+    QWidget window;
+    QWidget* view = makeOurs(square);
+    isStrip ? scrolled<QHBoxLayout>(window).addWidget(view)
+            : scrolled<QVBoxLayout>(window).addWidget(view);
+
+    window.resize(300, 300);
+    window.show();
+    runUntil([&] { return hasImage(view); });
+    for (int side = 270; side <= 330; side += 4) {
+      window.resize(isStrip ? QSize(side, 300) : QSize(300, side));
+      EXPECT_TRUE(comesToRest(*view)) << isStrip << ' ' << side;
+    }
+  }
 }
 
 using ChatDemoTest = QtFixture;

@@ -31,6 +31,15 @@ class QtFixture : public LoaderFixture {
     for (int turn = 0; turn < 8; ++turn) QCoreApplication::processEvents();
   }
 
+  /// Whether its size stays the same once the layouts have had their turns.
+  static bool comesToRest(const QWidget& widget) {
+    for (int round = 0; round < 3; ++round) settleQt();
+    const QSize size = widget.size();
+    for (int turn = 0; turn < 16 && widget.size() == size; ++turn)
+      QCoreApplication::processEvents();
+    return widget.size() == size;
+  }
+
   std::string served(const std::string& name, const Bitmap& bitmap, Headers headers = {}) {
     fake->set("fake:" + name, responseOf(encoded(bitmap), std::move(headers)));
     return "fake:" + name;

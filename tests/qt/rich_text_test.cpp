@@ -73,6 +73,16 @@ TEST_F(RichTextTest, SizesAreAsInABrowser) {
   }
 }
 
+TEST_F(RichTextTest, ItComesToRestWhereAScrollBarIsOnlyJustNeeded) {
+  show("<img src='fake:square'>");
+  runUntil([&] { return countShown(kQtRed) > 0; });
+  for (int height = 270; height <= 330; height += 3) {
+    browser.resize(300, height);
+    EXPECT_TRUE(comesToRest(*browser.viewport())) << height;
+    EXPECT_EQ(browser.horizontalScrollBar()->maximum(), 0) << height;
+  }
+}
+
 TEST_F(RichTextTest, MarkdownRelativeUrlsAndAddedResourcesShowAndTheTextIsUnchanged) {
   options.fetchers["https"] = fake;
   fake->set("https://example.invalid/posts/a.png", responseOf(solidPng(kRed)));

@@ -28,13 +28,13 @@ Size steppedUp(double width, double height) {
   return {side(width), side(height)};
 }
 
+}  // namespace
+
 bool haveLikeShapes(Size a, Size b) {
   const double ratio =
       (static_cast<double>(a.width) * b.height) / (static_cast<double>(a.height) * b.width);
   return ratio > 0.97 && ratio < 1.03;
 }
-
-}  // namespace
 
 Sight sightWithin(const QRectF& view, const QRectF& viewport) {
   const double across = std::max(view.left() - viewport.right(), viewport.left() - view.right());

@@ -28,6 +28,9 @@ struct Frame {
   bool operator==(const Frame&) const = default;
 };
 
+/// To within 3%.
+TRIPTYCH_API bool haveLikeShapes(Size a, Size b);
+
 TRIPTYCH_API Size inDevicePixels(Size logical, qreal ratio);
 
 /// What to load now that the view has become `view`, or nothing if what was loaded for `loaded`

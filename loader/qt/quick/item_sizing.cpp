@@ -28,22 +28,41 @@ OnScreen OnScreen::of(const QQuickItem& item) {
           item.parentItem() != nullptr && item.parentItem()->isVisible()};
 }
 
+// `Image` makes a picture that keeps its shape cover `sourceSize`, and fits any other inside it.
+QSize ItemSizing::scaledShape() const {
+  if (sourceSize.isNull()) return shape;
+  const auto limit = [](int length) { return length > 0 ? length : 1 << 20; };
+  const QSizeF most(limit(sourceSize.width()), limit(sourceSize.height()));
+  const bool covers = fit != Fit::Fill && !sourceSize.isEmpty();
+  const QSizeF box = fit != Fit::Fill || isDrawing ? most : most.boundedTo(shape);
+  return QSizeF(shape)
+      .scaled(box, covers ? Qt::KeepAspectRatioByExpanding : Qt::KeepAspectRatio)
+      .toSize()
+      .expandedTo({1, 1});
+}
+
 QSizeF ItemSizing::implicitSize() const {
   if (shape.isEmpty()) return {0, 0};
-  const auto limit = [](int length) { return length > 0 ? length : Request::kAny; };
-  const QSizeF most(limit(sourceSize.width()), limit(sourceSize.height()));
-  const QSizeF own = QSizeF(shape).scaled(most.boundedTo(shape), Qt::KeepAspectRatio);
+  const QSizeF own = scaledShape();
   if (fit != Fit::Contain || hasWidth == hasHeight) return own;
   if (hasWidth) return {own.width(), own.height() * std::min(1.0, size.width() / own.width())};
   return {own.width() * std::min(1.0, size.height() / own.height()), own.height()};
 }
 
+Frame ItemSizing::frameForSourceSize(qreal ratio) const {
+  const auto side = [](int length) { return length > 0 ? length : Request::kAny; };
+  Size box{side(sourceSize.width()), side(sourceSize.height())};
+  const bool hasSize = hasWidth && hasHeight;
+  if (fit == Fit::Cover && hasSize && !sourceSize.isEmpty() &&
+      haveLikeShapes(box, {qCeil(size.width()), qCeil(size.height())}))
+    return {inDevicePixels(box, ratio), Fit::Cover};
+  if (!shape.isEmpty() && (fit == Fit::Cover || !hasSize))
+    box = {scaledShape().width(), scaledShape().height()};
+  return {inDevicePixels(box, ratio), Fit::Contain};
+}
+
 Frame ItemSizing::frame(qreal scale, qreal ratio, QSize window, bool smooth) const {
-  if (!sourceSize.isNull()) {
-    const auto side = [](int length) { return length > 0 ? length : Request::kAny; };
-    return {inDevicePixels({side(sourceSize.width()), side(sourceSize.height())}, ratio),
-            std::min(fit, Fit::Cover)};
-  }
+  if (!sourceSize.isNull()) return frameForSourceSize(ratio);
   // A drawing, which it may yet turn out to be, has no size of its own to stop at.
   constexpr qreal kLongestDrawing = 4096;
   if (shape.isEmpty() || isDrawing)

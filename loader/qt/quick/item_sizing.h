@@ -30,9 +30,11 @@ struct ItemSizing {
   QSize shape;  ///< The image's. Empty until it is known.
   bool isDrawing = false;
 
+  QSize scaledShape() const;
   QSizeF implicitSize() const;
   /// `window` is in device pixels. What is not `smooth` is never enlarged before it is drawn.
   Frame frame(qreal scale, qreal ratio, QSize window, bool smooth) const;
+  Frame frameForSourceSize(qreal ratio) const;
 };
 
 }  // namespace triptych::qt::detail

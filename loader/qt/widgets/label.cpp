@@ -128,7 +128,7 @@ class LabelImage : public QObject {
       sight = Sight::Near;
     }
     isSettled_ = true;
-    if (label_.isVisible() && examineIfNeeded() && layout_.roomToKeep(ownBox())) {
+    if (label_.isVisible() && examineIfNeeded() && detail::scrollingOf(label_).directions) {
       draw();
       return watch_.check();
     }

@@ -44,11 +44,14 @@ void LabelLayout::examine() {
 Size LabelLayout::box() const {
   using enum Side::Rule;
   if (!hasExamined_ && !label_.testAttribute(Qt::WA_Resized)) return {kLabelSide, kLabelSide};
-  const QSize given = area(), room = scrollingOf(label_).room;
+  const Scrolling scrolling = scrollingOf(label_);
+  const QSize given = area(), room = scrolling.room;
   const QSize outer = label_.isWindow() ? label_.screen()->size() : label_.window()->size();
   const QSize most = label_.maximumSize() - (label_.size() - given);
   const auto length = [&](const Side& own, const Side& other, int (QSize::*side)() const) {
-    if (own.rule == Given) return std::max(1, (given.*side)());
+    if (own.rule == Given)
+      return std::max(1,
+                      (given.*side)() - (other.rule == Scrolls ? (scrolling.forBars.*side)() : 0));
     int wanted = std::max(kLabelSide, (outer.*side)() / 2);
     if (own.rule == Scrolls) wanted = other.rule == Scrolls ? (room.*side)() : Request::kAny;
     if (own.rule == FollowsPixmap && other.rule == FollowsPixmap && isManaged(label_))
@@ -61,7 +64,10 @@ Size LabelLayout::box() const {
 
 std::optional<QSize> LabelLayout::roomToKeep(std::optional<Size> ownBox) const {
   const Scrolling scrolling = scrollingOf(label_);
-  if (!scrolling.directions) return std::nullopt;
+  if (!scrolling.directions) {
+    if (!ownBox || std::max(ownBox->width, ownBox->height) == Request::kAny) return std::nullopt;
+    return QSize(ownBox->width, ownBox->height);
+  }
   const auto side = [&](Qt::Orientation direction, int asked, int room) {
     if (!scrolling.directions.testFlag(direction)) return 1;
     return asked == Request::kAny ? kLabelSide : std::max(1, std::min(asked, room));

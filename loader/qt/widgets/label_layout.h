@@ -18,8 +18,8 @@ class LabelLayout {
   void examine();
   /// In logical pixels. A side may be `Request::kAny`.
   Size box() const;
-  /// The room to keep for an image of unknown shape, so that few labels are near the viewport.
-  /// Nothing outside a scroll area.
+  /// The room to keep for an image of unknown shape: in a scroll area, so that few labels are near
+  /// the viewport, and elsewhere the request's box, for a parent that asks for the size only once.
   std::optional<QSize> roomToKeep(std::optional<Size> ownBox) const;
 
   /// Call after giving the label content of this size. If that was asked for, the label is left to

@@ -1,7 +1,9 @@
 #include "loader/qt/widgets/scrolling.h"
 
 #include <QBoxLayout>
+#include <QScrollBar>
 #include <QSplitter>
+#include <QStyle>
 
 namespace triptych::qt::detail {
 namespace {
@@ -14,19 +16,34 @@ QScrollArea* areaRound(const QWidget& widget) {
   return nullptr;
 }
 
+int roomFor(const QScrollBar& bar, Qt::ScrollBarPolicy policy, const QScrollArea& area) {
+  const QStyle& style = *bar.style();
+  if (policy != Qt::ScrollBarAsNeeded || bar.isVisibleTo(&area) ||
+      style.styleHint(QStyle::SH_ScrollBar_Transient, nullptr, &bar) != 0)
+    return 0;
+  const QSize hint = bar.sizeHint();
+  return (bar.orientation() == Qt::Vertical ? hint.width() : hint.height()) +
+         std::max(0, style.pixelMetric(QStyle::PM_ScrollView_ScrollBarSpacing, nullptr, &area));
+}
+
+Qt::Orientations directionsOf(const QLayout& content, const QWidget& widget) {
+  const auto* box = qobject_cast<const QBoxLayout*>(&content);
+  if (box == nullptr || box->direction() >= QBoxLayout::TopToBottom) return Qt::Vertical;
+  // What is nested in a row may be a card in a strip, or one of a long column.
+  return content.indexOf(&widget) < 0 ? Qt::Horizontal | Qt::Vertical : Qt::Horizontal;
+}
+
 }  // namespace
 
 Scrolling scrollingOf(const QWidget& widget) {
   QScrollArea* area = areaRound(widget);
   const QLayout* layout = area != nullptr ? area->widget()->layout() : nullptr;
   if (layout == nullptr) return {area};
-  const QSize room = area->viewport()->size().shrunkBy(layout->contentsMargins());
-  const auto* box = qobject_cast<const QBoxLayout*>(layout);
-  if (box == nullptr || box->direction() >= QBoxLayout::TopToBottom)
-    return {area, Qt::Vertical, room};
-  // What is nested in a row may be a card in a strip, or one of a long column.
-  const bool isNested = layout->indexOf(&widget) < 0;
-  return {area, isNested ? Qt::Horizontal | Qt::Vertical : Qt::Horizontal, room};
+  const QSize bars(roomFor(*area->verticalScrollBar(), area->verticalScrollBarPolicy(), *area),
+                   roomFor(*area->horizontalScrollBar(), area->horizontalScrollBarPolicy(), *area));
+  return {area, directionsOf(*layout, widget),
+          area->viewport()->size().shrunkBy(layout->contentsMargins()) - bars,
+          bars.boundedTo(widget.maximumSize() - widget.minimumSize())};
 }
 
 bool isManaged(const QWidget& widget) {

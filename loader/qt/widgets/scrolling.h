@@ -11,6 +11,9 @@ struct Scrolling {
   Qt::Orientations directions{};
   /// What of the viewport the content's margins leave.
   QSize room{};
+  /// What the widget would lose to scroll bars that are not shown now. An image must not take it,
+  /// or it could call up a bar, shrink, and send the bar away again. It is not part of `room`.
+  QSize forBars{0, 0};
 };
 
 Scrolling scrollingOf(const QWidget& widget);

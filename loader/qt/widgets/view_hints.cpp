@@ -22,7 +22,9 @@ QSize ViewHints::preferred() const {
   if (adjusts && !shape.isEmpty()) {
     if (box) return shrunkInto(shape, {asked.width, asked.height});
     if (isInStrip())
-      return {inProportion(area.height(), shape.width(), shape.height()), kUsualSide};
+      return {
+          inProportion(area.height() - scrolling.forBars.height(), shape.width(), shape.height()),
+          kUsualSide};
     const bool scrollsBothWays = scrolling.directions.testFlag(Qt::Horizontal);
     return scrollsBothWays ? shrunkInto(shape, scrolling.room) : shape;
   }

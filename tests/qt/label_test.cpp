@@ -88,6 +88,17 @@ TEST_F(LabelTest, ARequestsSizeIsInLogicalPixels) {
   EXPECT_EQ(shownSize(), QSize(60, 45));
 }
 
+TEST_F(LabelTest, WithNoLayoutItKeepsASizeThatTheProgramGaveIt) {
+  QWidget plain;
+  QLabel placed(&plain);
+  placed.resize(100, 100);
+  qt::load(loader(), Request(photo).size(100, 100), &placed);
+  plain.show();
+  runUntil([&] { return !placed.pixmap().isNull(); });
+  settleQt();
+  EXPECT_EQ(placed.size(), QSize(100, 100));
+}
+
 TEST_F(LabelTest, APlaceholderFillsTheLabel) {
   fillWindow();
   fake->hold(square);

@@ -214,13 +214,14 @@ class LayoutsTest : public QtFixture, public testing::WithParamInterface<ViewKin
     window.show();
     std::vector<QSize> seen;
     for (QWidget* one : {made.front(), made.back()}) {
+      QSize& part = seen.emplace_back();
       runUntil([&] {
         if (auto* area = window.findChild<QScrollArea*>()) area->ensureWidgetVisible(one);
         settleQt();
-        return hasImage(one);
+        if (!hasImage(one)) return false;
+        const QSize before = std::exchange(part, redPartOf(*one));
+        return before == part;
       });
-      settleQt();
-      seen.push_back(redPartOf(*one));
     }
     return seen;
   }

@@ -238,6 +238,17 @@ TEST_F(QuickTest, EnginesWithAndWithoutTheModulesFilesUseTheProgramsLoader) {
   }
 }
 
+TEST_F(QuickTest, PanningTheFocalPointLoadsThePictureWholeOnce) {
+  QQuickItem& item = settled(showView(
+      "anchors.fill: parent; source: 'fake:panorama'; fillMode: Image.PreserveAspectCrop"));
+  for (const qreal across : {0.1, 0.5, 0.9, 0.45, 0.2}) {
+    item.setProperty("focalPoint", QPointF(across, 0.5));
+    runUntil([&] { return colorOf() == (std::abs(across - 0.5) < 0.1 ? kQtGreen : kQtBlue); });
+    EXPECT_EQ(item.property("status"), kReady);
+  }
+  EXPECT_EQ(loader().stats().decodes, 2);
+}
+
 // Each is shown once with Qt's Image, from a file, and once with ours.
 constexpr const char* kLayouts[] = {
     "IT }",

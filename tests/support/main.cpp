@@ -11,7 +11,7 @@ int main(int argc, char** argv) {
   if (std::getenv("QT_SCALE_FACTOR") == nullptr) setEnvironment("QT_SCALE_FACTOR", "2");
   // So that Qt's watch on the network asks none of the machine's services.
   setEnvironment("DBUS_SYSTEM_BUS_ADDRESS", "disabled:");
-  setEnvironment("GIO_USE_NETWORK_MONITOR", "base");
+  setEnvironment("GIO_USE_NETWORK_MONITOR", "netlink");
   setEnvironment("SDL_VIDEODRIVER", "dummy");
   testing::InitGoogleMock(&argc, argv);
   return RUN_ALL_TESTS();

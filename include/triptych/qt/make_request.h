@@ -15,8 +15,8 @@ class ItemRequests;
 /// Makes the request for a URL, adding a fit, a placeholder, a fallback or headers. Any of these:
 ///
 ///     [](const QUrl& url) { return Request(url).fit(Fit::Cover); }
-///     [](const QUrl& url, const QModelIndex& item) { return
-///     Request(url).placeholder(blurOf(item)); } qt::allowLocal
+///     [](const QUrl& url, const QModelIndex& at) { return Request(url).placeholder(blur(at)); }
+///     qt::allowLocal
 ///
 /// Default: `Request(url)`. It is called on the GUI thread.
 class MakeRequest : public std::function<Request(const QUrl&)> {
@@ -36,8 +36,7 @@ class MakeRequest : public std::function<Request(const QUrl&)> {
       : function([make](const QUrl& url) mutable { return make(url, QModelIndex()); }),
         withItem_(std::move(make)) {}
 
-  /// It gets an item's QString as it stands, so that a path such as "100%.png" is not read as a
-  /// URL.
+  /// It gets an item's QString as it stands, so that "100%.png" is not read as a URL.
   MakeRequest(Request (*make)(const QString&))
       : function([make](const QUrl& url) { return make(url.toString(QUrl::FullyEncoded)); }),
         fromText_(make) {}

@@ -61,7 +61,10 @@ void ImageItem::componentComplete() {
   picture_ = std::make_unique<Picture>(
       loader, Picture::Hooks{[this] { update(); }, onShapeChanged, onStatusChanged, onProgress});
   connect(this, &ImageItem::sourceChanged, &ImageItem::applySource);
-  connect(this, &ImageItem::alignmentChanged, &ImageItem::applySource);
+  connect(this, &ImageItem::alignmentChanged, [this] {
+    hasBeenRealigned_ = true;
+    loadAfterLayout();
+  });
   connect(this, &ImageItem::lookChanged, &ImageItem::applyLook);
   connect(this, &ImageItem::standInsChanged, &ImageItem::applyStandIns);
   connect(this, &ImageItem::fillModeChanged, &ImageItem::updateImplicitSize);
@@ -136,8 +139,8 @@ void ImageItem::load() {
   const qreal ratio = window() != nullptr ? window()->effectiveDevicePixelRatio() : 1;
   const QSize windowSize = window() != nullptr ? window()->size() * ratio : QSize();
   picture_->setInSight(onScreen_.isInSight());
-  picture_->showIn(
-      sizing().frame(onScreen_.scale, ratio, windowSize.expandedTo({512, 512}), smooth()));
+  picture_->showIn(sizing().frame(onScreen_.scale, ratio, windowSize.expandedTo({512, 512}),
+                                  !smooth() || hasBeenRealigned_));
 }
 
 // No signal tells an item that an ancestor has been scaled or scrolled, but either makes a frame.
@@ -230,15 +233,17 @@ QSGNode* ImageItem::updatePaintNode(QSGNode* old, UpdatePaintNodeData* /*data*/)
       guiExecutor()->post([item] { item ? item->notePainted() : void(); });
     });
   }
+  std::vector<Layer> layers = picture_->layers();
+  for (Layer& layer : layers) layer.focalPoint = focalPoint();
   ImageNode::Look look{
       boundingRect(), placement(), window()->effectiveDevicePixelRatio(), smooth(), {}};
   look.mirror.setFlag(QSGImageNode::MirrorHorizontally, mirror_);
   look.mirror.setFlag(QSGImageNode::MirrorVertically, mirrorVertically_);
   if (radius_ > 0 || lender_ != nullptr || fillColor().alpha() > 0) {
-    node->update(*window(), {{}, composed(picture_->layers(), look, onScreen_.scale, fillColor())},
+    node->update(*window(), {{}, composed(layers, look, onScreen_.scale, fillColor())},
                  {look.area, {Fit::Fill}, look.ratio, look.smooth, {}, lender_ == nullptr});
   } else {
-    node->update(*window(), picture_->layers(), look);
+    node->update(*window(), layers, look);
   }
   node->setReporting(picture_->isMoving());
   if (lender_ != nullptr) {

@@ -116,6 +116,7 @@ class ImageItem : public QQuickPaintedItem {
   std::unique_ptr<Picture> picture_;  // Null until the component is complete.
   QTimer layoutSettled_, noFrame_;
   OnScreen onScreen_;
+  bool hasBeenRealigned_ = false;  // It may be panning, so it is cut only as it is drawn.
   QMetaObject::Connection eachFrame_;
   mutable TextureLender* lender_ = nullptr;  // Of the render thread. Null until an effect asks.
 };

@@ -18,8 +18,7 @@ OnScreen OnScreen::of(const QQuickItem& item) {
   }
   const qreal scale =
       std::max(std::hypot(toScene.m11(), toScene.m12()), std::hypot(toScene.m21(), toScene.m22()));
-  // What is scaled down is often about to grow, so only what would overflow the window loads
-  // smaller.
+  // What is scaled down is often about to grow, so only what overflows the window loads smaller.
   const qreal least =
       std::min(1.0, std::max(whole.width() / size.width(), whole.height() / size.height()));
   constexpr qreal kSteps = 64;  // So that a rotation's rounding errors are no change of scale.
@@ -49,11 +48,11 @@ QSizeF ItemSizing::implicitSize() const {
   return {own.width() * std::min(1.0, size.height() / own.height()), own.height()};
 }
 
-Frame ItemSizing::frameForSourceSize(qreal ratio) const {
+Frame ItemSizing::frameForSourceSize(qreal ratio, bool whole) const {
   const auto side = [](int length) { return length > 0 ? length : Request::kAny; };
   Size box{side(sourceSize.width()), side(sourceSize.height())};
   const bool hasSize = hasWidth && hasHeight;
-  if (fit == Fit::Cover && hasSize && !sourceSize.isEmpty() &&
+  if (fit == Fit::Cover && !whole && hasSize && !sourceSize.isEmpty() &&
       haveLikeShapes(box, {qCeil(size.width()), qCeil(size.height())}))
     return {inDevicePixels(box, ratio), Fit::Cover};
   if (!shape.isEmpty() && (fit == Fit::Cover || !hasSize))
@@ -61,8 +60,8 @@ Frame ItemSizing::frameForSourceSize(qreal ratio) const {
   return {inDevicePixels(box, ratio), Fit::Contain};
 }
 
-Frame ItemSizing::frame(qreal scale, qreal ratio, QSize window, bool smooth) const {
-  if (!sourceSize.isNull()) return frameForSourceSize(ratio);
+Frame ItemSizing::frame(qreal scale, qreal ratio, QSize window, bool whole) const {
+  if (!sourceSize.isNull()) return frameForSourceSize(ratio, whole);
   // A drawing, which it may yet turn out to be, has no size of its own to stop at.
   constexpr qreal kLongestDrawing = 4096;
   if (shape.isEmpty() || isDrawing)
@@ -78,7 +77,7 @@ Frame ItemSizing::frame(qreal scale, qreal ratio, QSize window, bool smooth) con
               fit};
   // The graphics card can cut and enlarge, at no cost in memory.
   const int longest = std::max(window.width(), window.height());
-  if (size.isEmpty() || !smooth ||
+  if (size.isEmpty() || whole ||
       std::max(frame.box.width, frame.box.height) >=
           std::min<qreal>(longest + 1, kLongestDrawing)) {
     frame.fit = Fit::Contain;

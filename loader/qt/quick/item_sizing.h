@@ -32,9 +32,10 @@ struct ItemSizing {
 
   QSize scaledShape() const;
   QSizeF implicitSize() const;
-  /// `window` is in device pixels. What is not `smooth` is never enlarged before it is drawn.
-  Frame frame(qreal scale, qreal ratio, QSize window, bool smooth) const;
-  Frame frameForSourceSize(qreal ratio) const;
+  /// `window` is in device pixels. What is wanted `whole` is neither cut nor enlarged until it is
+  /// drawn.
+  Frame frame(qreal scale, qreal ratio, QSize window, bool whole) const;
+  Frame frameForSourceSize(qreal ratio, bool whole) const;
 };
 
 }  // namespace triptych::qt::detail

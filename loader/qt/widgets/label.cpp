@@ -2,9 +2,9 @@
 
 #include <QEvent>
 #include <QLayout>
-#include <atomic>
 
 #include "loader/qt/widgets/label_content.h"
+#include "loader/qt/widgets/label_control.h"
 #include "loader/qt/widgets/label_layout.h"
 #include "loader/qt/widgets/scrolling.h"
 #include "loader/qt/widgets/sight_watch.h"
@@ -12,41 +12,9 @@
 namespace triptych::qt {
 namespace {
 
+using detail::LabelControl;
 using detail::Picture;
 using detail::Sight;
-
-/// What `load` returns a handle to. It outlasts the loads for each size, and is thread-safe.
-class LabelControl : public triptych::detail::LoadControl,
-                     public std::enable_shared_from_this<LabelControl> {
- public:
-  LabelControl(std::function<void()> onCancel, std::function<void(Priority)> onPriority)
-      : onCancel_(std::move(onCancel)), onPriority_(std::move(onPriority)) {}
-
-  bool cancel() override {
-    const bool wasPending = isPending.exchange(false);
-    isCancelled = true;
-    onGuiThread([](LabelControl& self) { self.onCancel_(); });
-    return wasPending;
-  }
-
-  void setPriority(Priority priority) override {
-    onGuiThread([priority](LabelControl& self) { self.onPriority_(priority); });
-  }
-
-  std::atomic<bool> isPending = true, isCancelled = false;
-  bool isAttached = true;  // Only for the GUI thread.
-
- private:
-  void onGuiThread(std::function<void(LabelControl&)> step) {
-    const auto task = [self = shared_from_this(), step = std::move(step)] {
-      if (self->isAttached) step(*self);
-    };
-    guiExecutor()->runsOnThisThread() ? task() : guiExecutor()->post(task);
-  }
-
-  const std::function<void()> onCancel_;
-  const std::function<void(Priority)> onPriority_;
-};
 
 /// Keeps a picture in a label, which owns this.
 class LabelImage : public QObject {
@@ -107,6 +75,7 @@ class LabelImage : public QObject {
     detach();
     picture_.setRequest(std::nullopt);
     content_->giveBack();
+    if (label_.pixmap().isNull()) layout_.reset();
   }
 
   /// Returns whether the label is still ours to change.
@@ -141,7 +110,7 @@ class LabelImage : public QObject {
     if (layout_.hasExamined()) return false;
     if (!label_.isWindow() && label_.parentWidget()->layout() != nullptr)
       label_.parentWidget()->layout()->activate();
-    layout_.examine();
+    layout_.examine(ownBox().has_value());
     picture_.noteFrameWasGuess();
     return true;
   }

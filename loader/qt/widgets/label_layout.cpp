@@ -16,11 +16,14 @@ QSize LabelLayout::area() const {
   return label_.contentsRect().adjusted(margin, margin, -margin, -margin).size();
 }
 
-void LabelLayout::examine() {
+void LabelLayout::examine(bool isSizeAskedFor) {
   reset();
   hasExamined_ = true;
   if (!isManaged(label_)) {
-    if (label_.size() == label_.sizeHint()) across_.rule = down_.rule = Side::Rule::FollowsPixmap;
+    // The program may have given the label and the request the same size.
+    const bool mayBeChance = isSizeAskedFor && label_.testAttribute(Qt::WA_Resized);
+    if (label_.size() == label_.sizeHint() && !mayBeChance)
+      across_.rule = down_.rule = Side::Rule::FollowsPixmap;
     return;
   }
   const Scrolling scrolling = scrollingOf(label_);

@@ -15,7 +15,7 @@ class LabelLayout {
 
   bool hasExamined() const { return hasExamined_; }
   /// Call once it has been laid out.
-  void examine();
+  void examine(bool isSizeAskedFor);
   /// In logical pixels. A side may be `Request::kAny`.
   Size box() const;
   /// The room to keep for an image of unknown shape: in a scroll area, so that few labels are near

@@ -56,7 +56,10 @@ bool isManaged(const QWidget& widget) {
 }
 
 void growToSizeHint(QWidget& widget, bool mayResizeItself) {
-  if (mayResizeItself && !isManaged(widget)) widget.resize(widget.sizeHint());
+  if (mayResizeItself && !isManaged(widget)) {
+    widget.resize(widget.sizeHint());
+    widget.setAttribute(Qt::WA_Resized, false);  // That is for a size of the program's.
+  }
   const QScrollArea* area = areaRound(widget);
   if (area == nullptr || area->widgetResizable() || area->widget()->layout() == nullptr) return;
   QWidget* content = area->widget();

@@ -324,6 +324,7 @@ TEST_F(ChatDemoTest, ItsPhotosTakeTheirShapes) {
   runUntil(
       [&] { return views[1]->size() == QSize(360, 113) && views[5]->size() == QSize(200, 200); });
   EXPECT_LT(loader().stats().requests, 40);
+  restart();  // The server would wait for its connections.
 }
 
 INSTANTIATE_TEST_SUITE_P(Views, LayoutsTest,

@@ -37,6 +37,20 @@ TEST_F(NginxTest, TlsIsVerifiedByDefault) {
   EXPECT_EQ(loader().stats().requests, 1);
 }
 
+TEST_F(NginxTest, NoRequestWaitsOnAConnectionThatIsFullOfWhatWasCancelled) {
+  Nginx& server = startSecure("location = /large.png { limit_rate 100k; }");
+  writeFile(server.root() / "large.png", solidPng(kBlue) + std::string(8 * kMebibyte, '\0'));
+  const auto target = std::make_shared<RecordingTarget>();
+  loader().load(server.url("/large.png"), target);
+  target->progress.waitFor(1);
+  target->cancelLoad();
+  settle();
+  EXPECT_EQ(get(server.url("/a.png")), "network RRRR");
+  restart();
+  const std::vector<std::string> log = server.stopAndReadLog();
+  EXPECT_THAT(std::set(log.begin(), log.end()), SizeIs(2));
+}
+
 TEST_F(NginxTest, Http2PutsEveryRequestOnOneConnection) {
   Nginx& server = startSecure();
   for (int index = 0; index < 40; ++index) load(server.url(concat("/a.png?", index)));

@@ -42,4 +42,13 @@ void Connections::shutDownIdle(SteadyTime now, std::chrono::milliseconds leastSi
   }
 }
 
+// Before version 8, libcurl closes any connection whose last stream is cancelled.
+void Connections::shutDownAbandoned() {
+  constexpr std::uint64_t kMostBytesWaitedOut = std::uint64_t{256} << 10;
+  for (const auto& [socket, connection] : open_) {
+    if (connection.use_count() == 1 && connection->abandonedBytes > kMostBytesWaitedOut)
+      connection->shutDown();
+  }
+}
+
 }  // namespace triptych::detail

@@ -21,6 +21,9 @@ struct Connection {
   bool hasAnswered = false;
   bool isMultiplexed = false;
   bool isShutDown = false;
+  std::uint64_t lastBodyBytes = 0;
+  /// What cancelled streams had yet to bring, since one was last read to its end.
+  std::uint64_t abandonedBytes = 0;
 
   /// How long not a byte has come, of a response or anything else.
   std::chrono::milliseconds silence(SteadyTime now) const;
@@ -37,6 +40,8 @@ class Connections {
   std::shared_ptr<Connection> find(const SocketEnds& ends);
   /// What killed one connection has most likely killed those that are idle.
   void shutDownIdle(SteadyTime now, std::chrono::milliseconds leastSilence);
+  /// Those that are unused, and whose next answer would wait behind much that has been cancelled.
+  void shutDownAbandoned();
 
  private:
   std::unordered_map<Socket, std::shared_ptr<Connection>> open_;

@@ -3,6 +3,7 @@
 #include <climits>
 #include <utility>
 
+#include "loader/http/header_fields.h"
 #include "loader/runtime/guarded.h"
 #include "loader/system/trust.h"
 
@@ -94,6 +95,16 @@ SteadyTime CurlTransfer::quietSince() const {
   return connection_ ? std::max(lastActivity_, connection_->lastProgress) : lastActivity_;
 }
 
+void CurlTransfer::noteEnd() {
+  if (!connection_ || !connection_->isMultiplexed) return;
+  curl_off_t length = 0, received = 0;
+  curl_easy_getinfo(easy_.get(), CURLINFO_CONTENT_LENGTH_DOWNLOAD_T, &length);
+  curl_easy_getinfo(easy_.get(), CURLINFO_SIZE_DOWNLOAD_T, &received);
+  const std::uint64_t left =
+      hasHead_ ? std::max(length, received) - received : connection_->lastBodyBytes;
+  connection_->abandonedBytes = code_ == CURLE_OK ? 0 : connection_->abandonedBytes + left;
+}
+
 CurlFailure CurlTransfer::failureFor(CURLcode code) const {
   CurlFailure failure{code, errorText_};
   curl_easy_getinfo(easy_.get(), CURLINFO_HTTP_CONNECTCODE, &failure.connectStatus);
@@ -170,6 +181,7 @@ bool CurlTransfer::onHeaderLine(std::string_view line) {
   if (connection_) {
     connection_->hasAnswered = true;
     connection_->isMultiplexed = isMultiplexed_;
+    connection_->lastBodyBytes = contentLength(head->headers).value_or(0);
   }
   return exchange_.receiver->onHead(std::move(*head));
 }

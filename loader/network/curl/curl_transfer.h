@@ -53,6 +53,8 @@ class CurlTransfer {
   void updateWeight();
   /// libcurl is done with it.
   void noteResult(CURLcode code) { code_ = code; }
+  /// Tells its connection what it leaves unread.
+  void noteEnd();
   /// Goes on, if it was paused and its receiver now has memory. Returns the result once there is
   /// one.
   std::optional<Result<void>> poll();

@@ -55,6 +55,7 @@ milliseconds TransferSet::poll(CURLM* multi) {
   }
   Round round{multi};
   forEach(round, &TransferSet::watch);
+  connections_.shutDownAbandoned();
   forEach(round, &TransferSet::startIfDue);
   return std::chrono::ceil<milliseconds>(round.next - round.now);
 }
@@ -100,7 +101,9 @@ void TransferSet::endProbe(Active& active) {
 
 void TransferSet::stopTransfer(Active& active, CURLM* multi) {
   endProbe(active);
-  if (active.transfer) curl_multi_remove_handle(multi, active.transfer->handle());
+  if (!active.transfer) return;
+  active.transfer->noteEnd();
+  curl_multi_remove_handle(multi, active.transfer->handle());
   active.transfer.reset();
 }
 

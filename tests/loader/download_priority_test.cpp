@@ -1,3 +1,4 @@
+#include "loader/network/body_budget.h"
 #include "src/support/digest.h"
 #include "tests/support/loader_fixture.h"
 #include "tests/support/scripted_server.h"
@@ -92,6 +93,22 @@ TEST_F(DownloadPriorityTest, ALargeDownloadThatIsInTheWayIsStoppedAndResumed) {
   EXPECT_THAT(events.items(), testing::UnorderedElementsAre("stopped", "urgent", "resumed"));
   EXPECT_LT(loader().stats().bytesDownloaded, large.size() + kMebibyte / 4);
   restart();
+}
+
+TEST_F(DownloadPriorityTest, NormalBodiesMayFillTheWholeBacklogBesidesTheLargest) {
+  using detail::Urgency;
+  options.backlogBytes = 8 * kMebibyte;
+  const detail::LoaderContext context(options);
+  detail::BodyBudget budget(context);
+  std::list<detail::BodyBudget::Reservation> held;
+  const auto countThatFit = [&](Urgency urgency) {
+    while (held.emplace_back(budget).growTo(kMebibyte, urgency)) continue;
+    held.pop_back();
+    return held.size();
+  };
+  EXPECT_EQ(countThatFit(Urgency::Low), 1 + 4);
+  EXPECT_EQ(countThatFit(Urgency::Normal), 1 + 8);
+  EXPECT_EQ(countThatFit(Urgency::High), 1 + 10);
 }
 
 TEST_F(DownloadPriorityTest, LowerPrioritiesLeaveMemoryToHigherOnes) {

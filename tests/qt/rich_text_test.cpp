@@ -42,9 +42,16 @@ TEST_F(RichTextTest, AnImageFitsTheWidthAndIsSharp) {
     runUntil([&] { return countShown(kQtGreen) > textWidth() * textWidth() / 18; });
     EXPECT_EQ(browser.horizontalScrollBar()->maximum(), 0);
   }
-  const Request first = Request(panorama).pixelFormat(PixelFormat::BgraPremultiplied);
-  EXPECT_TRUE(loader().cache().peek(Request(first).width((textWidth() - 200) * ratio)));
-  runUntil([&] { return loader().stats().decodes == 2; });
+  const auto bytesAt = [&](int width) { return width * ratio * (width * ratio / 4) * 4; };
+  runUntil([&] { return loader().stats().successes() == 2; });
+  EXPECT_GE(loader().cache().usage(Tier::Memory).bytes,
+            bytesAt(textWidth()) + bytesAt(textWidth() - 200));
+}
+
+TEST_F(RichTextTest, AStatedSizeCostsNoMoreMemoryThanTheImageHas) {
+  show("<img src='fake:red' width=280 height=30000>");
+  runUntil([&] { return countShown(kQtRed) > 100 * 100; });
+  EXPECT_LT(loader().cache().usage(Tier::Memory).bytes, 100'000);
 }
 
 TEST_F(RichTextTest, SizesAreAsInABrowser) {

@@ -124,24 +124,28 @@ QSizeF TextImages::intrinsicSize(QTextDocument* /*document*/, int position,
   return fittedSize(statedSizeOf(image), ownSize(image), document_, position);
 }
 
-// With no height, so that the first load is the right one whatever the shape turns out to be.
-Frame TextImages::frameOf(Entry& entry, qreal ratio) {
-  constexpr QSizeF kVeryWide(4096, 1);
-  const Picture& picture = *entry.picture;
-  const Rendition& rendition = picture.request().value().rendition();
-  const QSizeF own = picture.shape().isEmpty() ? kVeryWide : QSizeF(picture.shape().width(), 1);
-  const bool isStated = !entry.stated.isEmpty();
-  const QSizeF stated = isStated ? entry.stated : QSizeF(entry.stated.width(), 0);
-  QSize size;
+// It is loaded whole and never enlarged, whatever size a stranger states, and stretched as it is
+// drawn.
+Frame TextImages::frameOf(const Entry& entry, qreal ratio) const {
+  constexpr int kLongestDrawing = 4096;
   constexpr std::size_t kMostLookedAt = 8;  // An emoji may be in the text a thousand times.
+  const Picture& picture = *entry.picture;
+  const QSize shape = picture.shape();
+  // Until the shape is known, as much width as there is, so that the first load is the right one.
+  const QSizeF own = shape.isEmpty() ? QSizeF(kLongestDrawing, 1) : shape;
+  QSize size;
   for (const int position :
        std::span(entry.positions).first(std::min(kMostLookedAt, entry.positions.size())))
-    size = size.expandedTo(fittedSize(stated, own, document_, position).toSize());
-  Size box{size.width(), entry.stated.height() > 0 ? qCeil(entry.stated.height()) : Request::kAny};
-  if (isStated) box.height = size.height();
-  if (!isStated && entry.stated.height() > 0) box.width = Request::kAny;
-  const Fit fit = isStated && rendition.fit == Fit::Contain ? Fit::Fill : rendition.fit;
-  return {inDevicePixels(rendition.box.value_or(box), ratio), fit};
+    size = size.expandedTo(fittedSize(entry.stated, own, document_, position).toSize());
+  if (shape.isEmpty() && entry.stated.isEmpty())
+    size.setHeight(entry.stated.height() > 0 ? qCeil(entry.stated.height()) : kLongestDrawing);
+  const Rendition& rendition = picture.request().value().rendition();
+  const Fit fit = entry.stated.isEmpty() && !rendition.box ? Fit::Contain : rendition.fit;
+  if (!shape.isEmpty() && fit == Fit::Contain)
+    size = shape.scaled(size, Qt::KeepAspectRatioByExpanding);
+  if (shape.isEmpty() || picture.image().original.scalable || fit != Fit::Contain)
+    size = size.boundedTo({kLongestDrawing, kLongestDrawing});
+  return {inDevicePixels(rendition.box.value_or(Size{size.width(), size.height()}), ratio), fit};
 }
 
 void TextImages::drawObject(QPainter* painter, const QRectF& rect, QTextDocument* /*document*/,
@@ -162,7 +166,8 @@ void TextImages::drawObject(QPainter* painter, const QRectF& rect, QTextDocument
     painter->drawText(rect, Qt::AlignCenter, altTextOf(format));
     return painter->restore();
   }
-  paintLayers(*painter, picture.layers(), rect, {frame.fit});
+  const bool stretches = !entry.stated.isEmpty() && frame.fit == Fit::Contain;
+  paintLayers(*painter, picture.layers(), rect, {stretches ? Fit::Fill : frame.fit});
   picture.notePainted();
 }
 

@@ -56,7 +56,7 @@ class TRIPTYCH_API TextImages : public QObject, public QTextObjectInterface {
   Entry& entryFor(const QTextImageFormat& format);
   QImage addedResource(const QTextImageFormat& format) const;
   QSizeF ownSize(const QTextImageFormat& format);
-  Frame frameOf(Entry& entry, qreal ratio);
+  Frame frameOf(const Entry& entry, qreal ratio) const;
   void findImages();
   void sweep();
   void layOutChanged();

@@ -30,7 +30,8 @@ ImageItem::ImageItem(QQuickItem* parent) : QQuickPaintedItem(parent) {
   connect(&noFrame_, &QTimer::timeout, this, [this] {
     constexpr int kMillisToFirstFrame = 250;
     const bool isShown = window() != nullptr && window()->isVisible();
-    isShown&& noFrame_.interval() == 0 ? noFrame_.start(kMillisToFirstFrame) : load();
+    if (isShown && noFrame_.interval() == 0) return noFrame_.start(kMillisToFirstFrame);
+    load();
   });
 }
 

@@ -11,7 +11,7 @@
 namespace triptych::detail {
 
 /// The memory of large bodies, from their first byte until they have been decoded. All but the
-/// largest must fit in about `backlogBytes`, so there is always one that can finish. Thread-safe.
+/// largest must fit in `backlogBytes`, so there is always one that can finish. Thread-safe.
 class BodyBudget {
  public:
   class Reservation {
@@ -72,8 +72,7 @@ class BodyBudget {
   std::uint64_t limitFor(Urgency urgency) const {
     const std::uint64_t all = context_.options.backlogBytes;
     if (urgency == Urgency::Blocking) return UINT64_MAX;
-    if (urgency >= Urgency::High) return all + std::min(all / 4, UINT64_MAX - all);
-    return urgency == Urgency::Normal ? all : all / 2;
+    return urgency >= Urgency::Normal ? all : all / 2;
   }
 
   const LoaderContext& context_;

@@ -108,7 +108,7 @@ TEST_F(DownloadPriorityTest, NormalBodiesMayFillTheWholeBacklogBesidesTheLargest
   };
   EXPECT_EQ(countThatFit(Urgency::Low), 1 + 4);
   EXPECT_EQ(countThatFit(Urgency::Normal), 1 + 8);
-  EXPECT_EQ(countThatFit(Urgency::High), 1 + 10);
+  EXPECT_EQ(countThatFit(Urgency::High), 1 + 8);
 }
 
 TEST_F(DownloadPriorityTest, LowerPrioritiesLeaveMemoryToHigherOnes) {

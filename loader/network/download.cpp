@@ -147,7 +147,9 @@ Headers Download::requestHeaders(const std::optional<ResumableBody>& start) {
 void Download::onMultiplexed(std::optional<std::uint64_t> length) {
   downloader_.queue_.setUnlimited(origin(), true);
   if (length > downloader_.budget_.smallBodyBytes()) {
-    downloader_.lastLargeBody_.put(origin(), {*length, urgency()});
+    // Being suspended for a moment says nothing of what kind of body it is.
+    const Urgency kind = urgency() == Urgency::Suspended ? Urgency::Normal : urgency();
+    downloader_.lastLargeBody_.put(origin(), {*length, kind});
   } else {
     downloader_.lastLargeBody_.remove(origin());
   }

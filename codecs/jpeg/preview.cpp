@@ -6,6 +6,7 @@
 #include "codecs/formats/exif.h"
 #include "codecs/jpeg/layout.h"
 #include "codecs/jpeg/segments.h"
+#include "src/support/shapes.h"
 
 namespace triptych::detail {
 
@@ -21,13 +22,6 @@ std::optional<Size> frameSizeOf(ByteView file) {
     return Size{reader.u16(), height};
   }
   return std::nullopt;
-}
-
-// Cameras pad a thumbnail to 4:3 with black bars, and editors turn or crop a picture without it.
-bool hasShapeOf(Size small, Size large) {
-  const std::int64_t error =
-      std::int64_t{small.width} * large.height - std::int64_t{small.height} * large.width;
-  return std::abs(error) <= std::max(large.width, large.height);
 }
 
 // A thumbnail goes by its picture's orientation and colour profile, so it is given those segments.
@@ -48,7 +42,8 @@ std::optional<Bytes> embeddedThumbnail(ByteView arrived) {
   }
   const std::optional<Size> small =
       hasSignature(thumbnail, kStart) ? frameSizeOf(thumbnail) : std::nullopt;
-  if (!small || !hasShapeOf(*small, *size)) return std::nullopt;
+  // Cameras pad a thumbnail to 4:3 with black bars, and editors turn or crop a picture without it.
+  if (!small || !haveSameShape(*small, *size)) return std::nullopt;
   file.insert(file.end(), thumbnail.begin() + kStart.size(), thumbnail.end());
   return file;
 }

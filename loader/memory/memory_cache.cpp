@@ -2,6 +2,7 @@
 
 #include "loader/http/stored_headers.h"
 #include "loader/system/platform.h"
+#include "src/support/shapes.h"
 
 namespace triptych::detail {
 namespace {
@@ -19,13 +20,6 @@ std::size_t bytesOfEntry(const std::string& key, const MemoryEntryPtr& entry) {
   for (const auto& [name, value] : entry->metadata->record.headers)
     bytes += sizeof(Header) + name.size() + value.size();
   return bytes;
-}
-
-// To within the rounding of a side.
-bool haveSameShape(Size small, Size large) {
-  const std::int64_t error =
-      std::int64_t{small.width} * large.height - std::int64_t{small.height} * large.width;
-  return std::abs(error) <= std::max(large.width, large.height);
 }
 
 }  // namespace

@@ -77,4 +77,16 @@ void paintLayers(QPainter& painter, const std::vector<Layer>& layers, const QRec
   painter.restore();
 }
 
+QPixmap paintToPixmap(const std::vector<Layer>& layers, QSize size, const Placement& placement,
+                      qreal ratio) {
+  QPixmap pixmap(size * ratio);
+  pixmap.setDevicePixelRatio(ratio);
+  pixmap.fill(Qt::transparent);
+  {
+    QPainter painter(&pixmap);
+    paintLayers(painter, layers, QRect({}, size), placement);
+  }
+  return pixmap;
+}
+
 }  // namespace triptych::qt::detail

@@ -2,11 +2,12 @@
 
 #include <QImage>
 #include <QPainter>
+#include <QPixmap>
 #include <vector>
 
 #include "triptych/codec.h"
 
-// Where the images of a view go, and how a painter draws them. Everything here is thread-safe.
+// Where the images of a view go, and how a painter draws them. Thread-safe unless it says not.
 namespace triptych::qt::detail {
 
 /// One thing to draw: the picture, or something that stands in for it.
@@ -42,5 +43,10 @@ TRIPTYCH_API Mapping mappingOf(const Layer& layer, const QRectF& area, const Pla
 /// Draws them in order.
 TRIPTYCH_API void paintLayers(QPainter& painter, const std::vector<Layer>& layers,
                               const QRectF& area, const Placement& placement);
+
+/// The same on a clear pixmap of `size` logical pixels, for a style to draw. Only for the GUI
+/// thread.
+TRIPTYCH_API QPixmap paintToPixmap(const std::vector<Layer>& layers, QSize size,
+                                   const Placement& placement, qreal ratio);
 
 }  // namespace triptych::qt::detail

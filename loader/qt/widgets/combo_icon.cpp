@@ -69,14 +69,8 @@ bool ComboIcon::paint() {
   QStyleOptionComboBox option;
   (combo_.*&ProtectedCombo::initStyleOption)(&option);
   if (!picture.layer().image.isNull() || option.currentIcon.isNull()) {
-    QPixmap icon(combo_.iconSize() * combo_.devicePixelRatio());
-    icon.setDevicePixelRatio(combo_.devicePixelRatio());
-    icon.fill(Qt::transparent);
-    {
-      QPainter inIcon(&icon);
-      paintLayers(inIcon, picture.layers(), QRect({}, combo_.iconSize()), {frame.fit});
-    }
-    option.currentIcon = icon;
+    option.currentIcon =
+        paintToPixmap(picture.layers(), combo_.iconSize(), {frame.fit}, combo_.devicePixelRatio());
   }
   QStylePainter painter(&combo_);
   painter.setPen(combo_.palette().color(QPalette::Text));

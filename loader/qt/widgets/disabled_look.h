@@ -13,13 +13,7 @@ inline void paintLayersDisabled(QPainter& painter, const std::vector<Layer>& lay
                                 const QRect& area, const Placement& placement,
                                 const QWidget& widget) {
   if (area.isEmpty()) return;
-  QPixmap whole(area.size() * widget.devicePixelRatio());
-  whole.setDevicePixelRatio(widget.devicePixelRatio());
-  whole.fill(Qt::transparent);
-  {
-    QPainter inner(&whole);
-    paintLayers(inner, layers, QRect({}, area.size()), placement);
-  }
+  const QPixmap whole = paintToPixmap(layers, area.size(), placement, widget.devicePixelRatio());
   QStyleOption option;
   option.initFrom(&widget);
   painter.drawPixmap(area, widget.style()->generatedIconPixmap(QIcon::Disabled, whole, &option));

@@ -116,7 +116,10 @@ class LabelImage : public QObject {
   }
 
   std::optional<Size> ownBox() const { return picture_.request()->rendition().box; }
-  Size box() const { return ownBox().value_or(layout_.box()); }
+  Size box() const {
+    const std::optional<Size> own = ownBox();
+    return own ? *own : layout_.box();
+  }
   bool hasSize() const { return ownBox() || label_.testAttribute(Qt::WA_Resized); }
 
   detail::Frame frame() {

@@ -47,6 +47,17 @@ if(PROJECT_IS_TOP_LEVEL)
   endif()
 endif()
 
+# A parent project's flags are for its own code. These come after them, and reach no target of its own.
+if(MSVC)
+  add_compile_options(/EHsc /GR)
+else()
+  add_compile_options($<$<COMPILE_LANGUAGE:CXX>:-fexceptions> $<$<COMPILE_LANGUAGE:CXX>:-frtti> -fno-fast-math)
+endif()
+get_directory_property(inherited COMPILE_DEFINITIONS)
+list(FILTER inherited EXCLUDE REGEX "^QT_(NO_(CAST|URL_CAST|KEYWORDS|EXCEPTIONS)|RESTRICTED_CAST|USE_QSTRINGBUILDER)")
+set_directory_properties(PROPERTIES COMPILE_DEFINITIONS "${inherited}")
+set(CMAKE_AUTOMOC OFF)
+
 # Headers take most of the time to compile, so a unity build is several times quicker. These reach no
 # target of a parent project.
 if(NOT DEFINED CMAKE_UNITY_BUILD)

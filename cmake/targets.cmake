@@ -4,11 +4,28 @@ else()
   set(TRIPTYCH_ORIGIN $ORIGIN)
 endif()
 
+# In a parent project, the target is built only if something links it, or it is to be installed.
+function(triptych_build_on_demand target)
+  if(NOT PROJECT_IS_TOP_LEVEL AND NOT TRIPTYCH_INSTALL)
+    set_target_properties(${target} PROPERTIES EXCLUDE_FROM_ALL ON)
+  endif()
+endfunction()
+
+# With no build type, and no level among the flags, the target is optimised as for a release.
+function(triptych_optimise_by_default target)
+  get_directory_property(options COMPILE_OPTIONS)
+  if(NOT " ${CMAKE_CXX_FLAGS};${options}" MATCHES "[ ;:][-/]O")
+    separate_arguments(release NATIVE_COMMAND "${CMAKE_CXX_FLAGS_RELEASE}")
+    target_compile_options(${target} PRIVATE "$<$<CONFIG:>:${release}>")
+  endif()
+endfunction()
+
 # Defines the library triptych::<name> from the sources that follow.
 function(triptych_add_library name)
   set(target triptych_${name})
   add_library(${target} ${ARGN})
   add_library(triptych::${name} ALIAS ${target})
+  triptych_build_on_demand(${target})
   target_compile_features(${target} PUBLIC cxx_std_20)
   target_include_directories(${target}
     PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>

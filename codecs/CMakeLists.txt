@@ -58,6 +58,7 @@ triptych_add_library(codecs
   svg/xml_tags.cpp)
 triptych_add_system_sources(triptych_codecs WINDOWS system/windows.cpp POSIX system/posix.cpp
                             LINUX system/linux.cpp PLAIN_POSIX system/plain_posix.cpp)
+triptych_optimise_by_default(triptych_codecs)
 triptych_link_modules(codecs libjpeg libpng lcms2 libhwy zlib)
 target_link_libraries(triptych_codecs PRIVATE Threads::Threads ${CMAKE_DL_LIBS})
 

@@ -103,6 +103,8 @@ Result<Bytes> encode(const Bitmap& bitmap, const EncodeOptions& options) {
   });
 }
 
+void DecodeError::raise() const { throw DecodeError(*this); }
+
 Bitmap resize(const Bitmap& bitmap, Size box, Fit fit) {
   checkBox(box);
   if (bitmap.format() == PixelFormat::Rgba) return resizeRgba(bitmap, box, fit);

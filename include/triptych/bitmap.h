@@ -8,6 +8,7 @@
 #include <stdexcept>
 
 #include "triptych/bytes.h"
+#include "triptych/misuse.h"
 
 namespace triptych {
 
@@ -32,7 +33,8 @@ class Bitmap {
   /// Throws `std::invalid_argument` unless both sides are at least 1.
   explicit Bitmap(Size size, PixelFormat format = PixelFormat::Rgba)
       : size_(size), format_(format) {
-    if (size.width < 1 || size.height < 1) throw std::invalid_argument("a bitmap cannot be empty");
+    if (size.width < 1 || size.height < 1)
+      detail::reportMisuse(std::invalid_argument("a bitmap cannot be empty"));
     pixels_ = std::make_unique_for_overwrite<std::uint8_t[]>(byteCount());
   }
 

@@ -41,6 +41,10 @@ class TRIPTYCH_API DecodeError : public std::runtime_error {
       : std::runtime_error(message), kind_(kind) {}
   ErrorKind kind() const { return kind_; }
 
+  /// Throws this, for code that is built without exceptions. As when `RowSink` throws, the local
+  /// variables of such code are not destroyed, so keep what you allocate in the reader.
+  [[noreturn]] void raise() const;
+
  private:
   ErrorKind kind_;
 };

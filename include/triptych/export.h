@@ -5,8 +5,6 @@
 // A missing file, unlike #error, stops the compiler before it lists the consequences.
 #if (defined(_MSVC_LANG) ? _MSVC_LANG : __cplusplus) < 202002L
 #include "Triptych needs C++20. Compile with -std=c++20, or its like"
-#elif !defined(__cpp_exceptions) && !defined(_CPPUNWIND)
-#include "Triptych needs exceptions. Compile without -fno-exceptions"
 #elif !defined(__cpp_lib_jthread)
 #include "Triptych needs stop_token. With libc++ 19, compile with -fexperimental-library"
 #elif defined(_WIN32) && defined(__GLIBCXX__) && _GLIBCXX_RELEASE < 13 && \

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "triptych/linked_hash_map.h"
+#include "triptych/misuse.h"
 
 namespace triptych {
 
@@ -136,7 +137,8 @@ class LruCache {
   using Removals = std::vector<Removal>;
 
   static std::size_t checkedLimit(std::size_t maxSize) {
-    if (maxSize == 0) throw std::invalid_argument("an LruCache's maxSize must be at least 1");
+    if (maxSize == 0)
+      detail::reportMisuse(std::invalid_argument("an LruCache's maxSize must be at least 1"));
     return maxSize;
   }
 

@@ -10,6 +10,7 @@
 #include <variant>
 
 #include "triptych/export.h"
+#include "triptych/misuse.h"
 
 namespace triptych {
 
@@ -95,7 +96,7 @@ class [[nodiscard]] Result {
  private:
   template <class Self>
   static auto& checked(Self& self) {
-    if (!self.has_value()) throw BadResultAccess(self.error());
+    if (!self.has_value()) detail::reportMisuse(BadResultAccess(self.error()));
     return std::get<0>(self.state_);
   }
 
@@ -112,7 +113,7 @@ class [[nodiscard]] Result<void> {
   bool has_value() const { return !error_; }
   explicit operator bool() const { return has_value(); }
   void value() const {
-    if (error_) throw BadResultAccess(*error_);
+    if (error_) detail::reportMisuse(BadResultAccess(*error_));
   }
   const Error& error() const { return error_.value(); }
 

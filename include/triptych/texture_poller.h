@@ -56,7 +56,7 @@ class TexturePoller {
   TexturePoller(ImageLoader& loader, TextureFunctions<Texture> functions)
       : loader_(loader), functions_(std::move(functions)), poller_(loader) {
     if (!functions_.upload || !functions_.destroy)
-      throw std::invalid_argument("a TexturePoller needs upload and destroy");
+      detail::reportMisuse(std::invalid_argument("a TexturePoller needs upload and destroy"));
   }
   TexturePoller(const TexturePoller&) = delete;
   TexturePoller& operator=(const TexturePoller&) = delete;

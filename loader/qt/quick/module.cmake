@@ -23,6 +23,7 @@ add_custom_command(OUTPUT ${module_dir}/triptych.qmltypes DEPENDS ${header} VERB
   COMMAND_EXPAND_LISTS)
 
 add_library(triptych_qml MODULE quick/qml_plugin.cpp ${module_dir}/triptych.qmltypes)
+triptych_build_on_demand(triptych_qml)
 target_include_directories(triptych_qml PRIVATE ${PROJECT_SOURCE_DIR})
 target_link_libraries(triptych_qml PRIVATE triptych::qt_quick)
 triptych_add_moc(triptych_qml quick/qml_plugin.h)

@@ -5,6 +5,8 @@
 #include <QStylePainter>
 #include <typeinfo>
 
+#include "loader/qt/widgets/object_type.h"
+
 namespace triptych::qt::detail {
 namespace {
 
@@ -18,9 +20,8 @@ struct ProtectedCombo : QComboBox {
 std::unique_ptr<ComboIcon> ComboIcon::makeFor(const QAbstractItemView& view,
                                               const LoaderRef& loader,
                                               const ItemRequests& requests) {
-  auto* combo = qobject_cast<QComboBox*>(view.window()->parentWidget());
-  if (combo == nullptr || typeid(*combo) != typeid(QComboBox) || combo->view() != &view)
-    return nullptr;
+  auto* combo = exactly<QComboBox>(view.window()->parentWidget());
+  if (combo == nullptr || combo->view() != &view) return nullptr;
   return std::make_unique<ComboIcon>(*combo, loader, requests);
 }
 

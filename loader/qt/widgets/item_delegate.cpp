@@ -4,17 +4,19 @@
 #include <QPainter>
 #include <typeinfo>
 
+#include "loader/qt/widgets/object_type.h"
 #include "loader/qt/widgets/view_images.h"
 
 namespace triptych::qt::detail {
 
 void ItemDelegate::replaceQtsOwn(QAbstractItemView& view) {
-  const QAbstractItemDelegate* current = view.itemDelegate();
+  QAbstractItemDelegate* current = view.itemDelegate();
   // These are in none of Qt's public headers.
   const auto isNamed = [current](const char* name) {
-    return QLatin1String(typeid(*current).name()).endsWith(QLatin1String(name));
+    const std::type_info* type = typeOf(*current);
+    return type != nullptr && QLatin1String(type->name()).endsWith(QLatin1String(name));
   };
-  if (current == nullptr || typeid(*current) == typeid(QStyledItemDelegate) ||
+  if (current == nullptr || exactly<QStyledItemDelegate>(current) != nullptr ||
       isNamed("QComboMenuDelegate") || isNamed("QComboBoxDelegate") ||
       isNamed("QCompleterItemDelegate"))
     view.setItemDelegate(new ItemDelegate(view));

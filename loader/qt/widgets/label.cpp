@@ -6,6 +6,7 @@
 #include "loader/qt/widgets/label_content.h"
 #include "loader/qt/widgets/label_control.h"
 #include "loader/qt/widgets/label_layout.h"
+#include "loader/qt/widgets/object_type.h"
 #include "loader/qt/widgets/scrolling.h"
 #include "loader/qt/widgets/sight_watch.h"
 
@@ -21,7 +22,7 @@ class LabelImage : public QObject {
  public:
   static LabelImage& of(QLabel& label) {
     for (QObject* child : label.children()) {
-      if (auto* found = dynamic_cast<LabelImage*>(child)) return *found;
+      if (auto* found = detail::exactly<LabelImage>(child)) return *found;
     }
     return *new LabelImage(label);
   }

@@ -4,6 +4,7 @@
 #include <QTextEdit>
 
 #include "loader/qt/gui/text_images.h"
+#include "loader/qt/widgets/object_type.h"
 #include "triptych/qt/rich_text.h"
 
 namespace triptych::qt {
@@ -72,7 +73,8 @@ class TextEditImages : public QObject, public detail::TextViewport {
 
 void showImages(ImageLoader& loader, QTextEdit* edit, MakeRequest makeRequest) {
   if (edit == nullptr) throw std::invalid_argument("the editor is null");
-  for (QObject* child : QObjectList(edit->children())) delete dynamic_cast<TextEditImages*>(child);
+  for (QObject* child : QObjectList(edit->children()))
+    delete detail::exactly<TextEditImages>(child);
   new TextEditImages(*edit, loader, std::move(makeRequest));
 }
 

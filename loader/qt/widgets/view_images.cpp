@@ -5,14 +5,14 @@
 
 #include "loader/qt/widgets/disabled_look.h"
 #include "loader/qt/widgets/item_delegate.h"
+#include "loader/qt/widgets/object_type.h"
 
 namespace triptych::qt::detail {
 
 std::vector<ViewImages*> ViewImages::of(const QAbstractItemView& view) {
   std::vector<ViewImages*> all;
   for (QObject* child : view.children()) {
-    auto* images = child->isWidgetType() ? nullptr : dynamic_cast<ViewImages*>(child);
-    if (images != nullptr) all.insert(all.begin(), images);
+    if (auto* images = exactly<ViewImages>(child)) all.insert(all.begin(), images);
   }
   return all;
 }
@@ -210,7 +210,7 @@ void ViewImages::warnIfNeverUsed() {
     for (int x = kStep / 4; x < size.width(); x += 2 * kStep) {
       const QModelIndex index = view_.indexAt({x, y});
       if (requests_.urlOf(index).isEmpty() ||
-          dynamic_cast<ItemDelegate*>(view_.itemDelegateForIndex(index)) != nullptr)
+          exactly<ItemDelegate>(view_.itemDelegateForIndex(index)) != nullptr)
         continue;
       wasUsed_ = true;
       return qWarning(

@@ -12,6 +12,7 @@ triptych_add_library(triptych
   api/load_handle.cpp
   api/queue_executor.cpp
   api/request.cpp
+  api/streaming_fetcher.cpp
   decode/image_decoder.cpp
   delivery/callback_dispatcher.cpp
   delivery/load.cpp
@@ -59,14 +60,18 @@ triptych_add_library(triptych
   network/curl/curl_failure.cpp
   network/curl/curl_transfer.cpp
   network/curl/curl_transport.cpp
+  network/curl/identity.cpp
+  network/curl/proxy_sign_in.cpp
   network/curl/transfer_set.cpp
   network/download.cpp
   network/download_outcomes.cpp
   network/downloader.cpp
+  network/fetch_buffer.cpp
   network/fetcher_transport.cpp
   network/link_estimator.cpp
   network/rate_limiter.cpp
   network/response_reader.cpp
+  network/streaming_transport.cpp
   pipeline/backpressure.cpp
   pipeline/caches.cpp
   pipeline/image_job.cpp
@@ -77,9 +82,12 @@ triptych_add_library(triptych
   pipeline/source_job.cpp
   pipeline/undecoded_bodies.cpp
   request/image_plan.cpp
+  request/request_hook.cpp
   request/versions.cpp
+  runtime/client_certificate.cpp
   runtime/event_loop.cpp
   runtime/exit_hook.cpp
+  runtime/guarded.cpp
   runtime/loader_context.cpp
   runtime/memory_budget.cpp
   runtime/thread_pool.cpp

@@ -47,13 +47,14 @@ function(triptych_build_quickly target)
   endif()
 endfunction()
 
-# triptych_add_suite(<name> <source>... [LINK <library>...]) makes <name>_tests, labelled <name>.
+# triptych_add_suite(<name> <source>... [PREFIX <of tests' names>] [LINK <library>...]) makes <name>_tests, labelled <name>.
 function(triptych_add_suite name)
-  cmake_parse_arguments(suite "" "" LINK ${ARGN})
+  cmake_parse_arguments(suite "" PREFIX LINK ${ARGN})
   add_executable(${name}_tests ${suite_UNPARSED_ARGUMENTS} ${PROJECT_SOURCE_DIR}/tests/support/main.cpp)
   target_link_libraries(${name}_tests PRIVATE triptych_test_support GTest::gmock ${suite_LINK})
   triptych_build_quickly(${name}_tests)
   gtest_discover_tests(${name}_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
+                       TEST_PREFIX "${suite_PREFIX}"
                        PROPERTIES LABELS ${name} TIMEOUT ${seconds_for_a_test})
 endfunction()
 
@@ -98,61 +99,75 @@ foreach(module libavif libheif libjxl libtiff-4)
   target_link_libraries(codec_tests PRIVATE $<TARGET_NAME_IF_EXISTS:triptych_module::${module}>)
 endforeach()
 
-triptych_add_suite(loader
-  loader/animation_player_test.cpp
+# These talk to real servers, and run on each network.
+add_library(http_test_objects OBJECT
   loader/authentication_test.cpp
   loader/body_decoding_test.cpp
   loader/connection_failure_test.cpp
   loader/credentials_test.cpp
-  loader/delivery_test.cpp
-  loader/disk_budget_test.cpp
   loader/download_priority_test.cpp
   loader/early_results_test.cpp
   loader/fairness_test.cpp
   loader/http_caching_test.cpp
-  loader/http_rules_test.cpp
-  loader/link_model_test.cpp
   loader/memory_bound_test.cpp
   loader/network_test.cpp
-  loader/old_thumbnails_test.cpp
   loader/partial_images_test.cpp
+  support/allocation_count.cpp)
+# These start nginx.
+triptych_add_system_sources(http_test_objects POSIX
+  loader/broken_links_test.cpp loader/large_body_test.cpp loader/nginx_test.cpp)
+target_link_libraries(http_test_objects PRIVATE triptych_test_support GTest::gmock)
+triptych_build_quickly(http_test_objects)
+foreach(coding BROTLI ZSTD)
+  if(TRIPTYCH_HAS_${coding})
+    target_compile_definitions(http_test_objects PRIVATE TRIPTYCH_HAS_${coding})
+  endif()
+endforeach()
+
+triptych_add_suite(loader
+  loader/animation_player_test.cpp
+  loader/delivery_test.cpp
+  loader/disk_budget_test.cpp
+  loader/http_rules_test.cpp
+  loader/link_model_test.cpp
+  loader/old_thumbnails_test.cpp
   loader/passing_sizes_test.cpp
   loader/promises_test.cpp
   loader/promises_versions_test.cpp
+  loader/proxy_test.cpp
   loader/rate_limit_test.cpp
   loader/redirect_test.cpp
   loader/request_choices_test.cpp
+  loader/request_hook_test.cpp
   loader/scheduling_test.cpp
   loader/second_version_formats_test.cpp
   loader/stored_formats_test.cpp
+  loader/streaming_fetcher_test.cpp
+  loader/tier_choices_test.cpp
   loader/tiers_test.cpp
   loader/url_test.cpp
   loader/versions_test.cpp
   loader/waiting_test.cpp
   loader/write_behind_test.cpp
-  support/allocation_count.cpp)
-# These start nginx.
-triptych_add_system_sources(loader_tests POSIX
-  loader/broken_links_test.cpp loader/large_body_test.cpp loader/nginx_test.cpp loader/okhttp_test.cpp)
-foreach(coding BROTLI ZSTD)
-  if(TRIPTYCH_HAS_${coding})
-    target_compile_definitions(loader_tests PRIVATE TRIPTYCH_HAS_${coding})
-  endif()
-endforeach()
+  LINK http_test_objects)
+triptych_add_system_sources(loader_tests POSIX loader/client_certificate_test.cpp loader/okhttp_test.cpp)
 
 triptych_add_suite(command demo/list_reader_test.cpp)
 # They need pipes, signals and terminals. Under Wine, a Linux build of them drives the Windows command.
 triptych_add_system_sources(command_tests POSIX
-  demo/command_test.cpp demo/job_model_test.cpp demo/long_job_test.cpp demo/record_test.cpp
-  demo/users_files_test.cpp ports/windows_command_test.cpp)
+  demo/certificate_test.cpp demo/command_test.cpp demo/job_model_test.cpp demo/long_job_test.cpp
+  demo/record_test.cpp demo/users_files_test.cpp ports/windows_command_test.cpp)
 target_compile_definitions(command_tests PRIVATE TRIPTYCH_VERSION="${PROJECT_VERSION}")
 add_dependencies(command_tests triptych-tour)
 
 if(TARGET triptych::qt_widgets AND TARGET triptych::qt_quick)
   triptych_add_suite(qt
     qt/adapter_test.cpp qt/image_view_test.cpp qt/item_images_test.cpp qt/label_test.cpp
-    qt/layouts_test.cpp qt/quick_test.cpp qt/rich_text_test.cpp qt/seeded_use_test.cpp
+    qt/layouts_test.cpp qt/manager_test.cpp qt/proxy_test.cpp qt/quick_test.cpp
+    qt/rich_text_test.cpp qt/seeded_use_test.cpp
     LINK triptych::qt Qt6::Network)
+  triptych_add_suite(qt_network qt/on_qt_network.cpp PREFIX OnQt.
+                     LINK http_test_objects triptych::qt_gui Qt6::Network)
   # The suite runs at a pixel ratio of 2 unless it is told otherwise.
   add_test(NAME Qt.AllAtPixelRatio1 COMMAND qt_tests)
   set_tests_properties(Qt.AllAtPixelRatio1 PROPERTIES LABELS qt TIMEOUT 300 COST 20

@@ -6,6 +6,7 @@
 #include <sstream>
 #include <thread>
 
+#include "demo/command/output_files.h"
 #include "demo/command/terminal.h"
 #include "demo/list/list_text.h"
 #include "demo/system/console.h"
@@ -82,6 +83,20 @@ Header parseHeader(const std::string& text) {
   if (colon == std::string::npos) throw CLI::ValidationError("-H", "expected 'Name: value'");
   return {text.substr(0, colon),
           text.substr(std::min(text.size(), text.find_first_not_of(' ', colon + 1)))};
+}
+
+// A colon may be part of the path, as after a drive's letter, or of the password.
+void takeCertificate(const std::string& text, HttpOptions& http) {
+  const auto endsFile = [&](std::size_t at) {
+    return statusOf(pathOf(text.substr(0, at))).has_value();
+  };
+  std::size_t end = text.size();
+  while (end != std::string::npos && end > 0 && !endsFile(end)) end = text.rfind(':', end - 1);
+  // What follows the first colon is not repeated, since it may be a secret.
+  if (end == std::string::npos || end == 0)
+    throw CLI::ValidationError("--cert", "there is no file " + text.substr(0, text.find(':', 2)));
+  http.clientCertificate = pathOf(text.substr(0, end));
+  http.clientKeyPassword = text.substr(std::min(text.size(), end + 1));
 }
 
 template <class Value>
@@ -246,6 +261,11 @@ void addLoaderOptions(CLI::App& fetch, FetchArguments& arguments) {
   addText("--ca-file", "FILE", "Trust these certificates", [&](const std::string& text) {
     loader.http.caFile = pathOf(text);
   })->envname("SSL_CERT_FILE");
+  addText("--cert", "FILE[:PASSWORD]", "Show this client certificate: PEM or PKCS #12",
+          [&](const std::string& text) { takeCertificate(text, loader.http); });
+  addText("--key", "FILE", "Its private key, if that is apart", [&](const std::string& text) {
+    loader.http.clientKey = pathOf(text);
+  })->needs("--cert");
   fetch.add_flag("--block-private", loader.http.blockPrivateAddresses,
                  "Refuse addresses that are not public");
 }

@@ -6,6 +6,7 @@
 
 #include "demo/command/digest.h"
 #include "demo/command/output_files.h"
+#include "demo/command/requests.h"
 
 namespace triptych::command {
 namespace {
@@ -27,6 +28,7 @@ std::string idOf(const FetchArguments& arguments) {
   for (const std::string& input : arguments.inputs) work << std::quoted(input);
   for (const auto& [name, value] : arguments.loader.http.headers)
     work << std::quoted(name) << std::quoted(value);
+  work << digestOfCertificate(arguments);
   if (const auto list = statusOf(pathOf(arguments.list)); list && !arguments.nameColumn.empty())
     work << list->size << ' ' << list->modified.time_since_epoch().count();
   return shortDigest(settings.str()) + '-' + shortDigest(work.str());

@@ -5,6 +5,7 @@
 
 #include "demo/command/digest.h"
 #include "demo/command/output_files.h"
+#include "demo/command/requests.h"
 #include "demo/list/list_text.h"
 
 namespace triptych::command {
@@ -28,6 +29,11 @@ std::string textOfHeaders(const FetchArguments& arguments, bool forAccess) {
   return text.str();
 }
 
+/// Who is asking.
+std::string textOfAccess(const FetchArguments& arguments) {
+  return textOfHeaders(arguments, true) + digestOfCertificate(arguments);
+}
+
 /// All that decides what a whole image's file holds, but for its source.
 std::string digestOfSettings(const FetchArguments& arguments) {
   const Size size = arguments.size.value_or(Size());
@@ -40,7 +46,7 @@ std::string digestOfSettings(const FetchArguments& arguments) {
 
 std::string digestOfJob(const FetchArguments& arguments) {
   std::ostringstream text;
-  text << digestOfSettings(arguments) << textOfHeaders(arguments, true)
+  text << digestOfSettings(arguments) << textOfAccess(arguments)
        << std::quoted(textOf(pathOf(arguments.list).filename())) << arguments.shard.number << '/'
        << arguments.shard.count << ' ' << static_cast<int>(arguments.cachePolicy);
   for (const std::string& input : arguments.inputs) text << std::quoted(input);
@@ -64,7 +70,7 @@ std::int64_t secondsOf(TimePoint time) {
 JobState::JobState(const FetchArguments& arguments)
     : arguments_(arguments),
       settings_(digestOfSettings(arguments)),
-      access_(shortDigest(textOfHeaders(arguments, true))),
+      access_(shortDigest(textOfAccess(arguments))),
       listStamp_(arguments.list.empty() || arguments.list == "-"
                      ? ""
                      : changeStampOf(pathOf(arguments.list))),

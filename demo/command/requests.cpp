@@ -1,5 +1,9 @@
 #include "demo/command/requests.h"
 
+#include <fstream>
+#include <sstream>
+
+#include "demo/command/digest.h"
 #include "demo/list/list_text.h"
 #include "demo/system/files.h"
 
@@ -18,6 +22,14 @@ LoaderOptions loaderOptionsOf(const FetchArguments& arguments) {
   if (arguments.savesOriginals && std::ranges::none_of(options.http.headers, isAccept))
     options.http.headers.push_back({"Accept", "*/*"});
   return options;
+}
+
+std::string digestOfCertificate(const FetchArguments& arguments) {
+  const std::filesystem::path& path = arguments.loader.http.clientCertificate;
+  if (path.empty()) return "";
+  std::ostringstream contents;
+  contents << openStream<std::ifstream>(path).rdbuf();
+  return sha256Hex(contents.str());
 }
 
 Request requestFor(const Input& input, const FetchArguments& arguments, int pass) {

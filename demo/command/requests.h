@@ -7,6 +7,8 @@
 namespace triptych::command {
 
 LoaderOptions loaderOptionsOf(const FetchArguments& arguments);
+/// Of the client certificate's contents. Empty if there is none.
+std::string digestOfCertificate(const FetchArguments& arguments);
 Request requestFor(const Input& input, const FetchArguments& arguments, int pass);
 
 /// Whether it is from the cache, and in a format that a server may have made for an earlier load.

@@ -10,7 +10,7 @@ _triptych() {
     -o | --output | --cache-dir)
       compopt -o dirnames +o default 2>/dev/null
       return ;;
-    -i | --input | --sheet | --manifest | --ca-file) return ;;
+    -i | --input | --sheet | --manifest | --ca-file | --cert | --key) return ;;
     --column | --quality | --size | --passes | --cache-size | --memory-size | -j | --jobs | \
       --timeout | -H | --header | --name-column | --shard | --rate)
       compopt +o default 2>/dev/null
@@ -25,7 +25,7 @@ _triptych() {
         choices='--input --column --output --format --quality --size --fit --partial --sheet --passes --json
           --quiet --verbose --cache-dir --cache-size --memory-size --offline --reload --jobs
           --timeout --header --ca-file --block-private --rate --name-column --manifest
-          --retry-failed --shard --encoding --help'
+          --cert --key --retry-failed --shard --encoding --help'
       fi ;;
   esac
   mapfile -t COMPREPLY < <(compgen -W "$choices" -- "$word")

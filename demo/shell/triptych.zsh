@@ -44,6 +44,8 @@ case $command in
       '--timeout[for each download]:seconds' \
       '*'{-H,--header}'[send a header]:header' \
       '--ca-file[trust these certificates]:file:_files' \
+      '--cert[show this client certificate]:file:_files' \
+      '--key[its private key]:file:_files' \
       '--block-private[refuse addresses that are not public]' \
       '*:image:_files' ;;
 esac

@@ -9,6 +9,7 @@
 
 #include "triptych/clock.h"
 #include "triptych/export.h"
+#include "triptych/headers.h"
 #include "triptych/image.h"
 #include "triptych/request.h"
 #include "triptych/result.h"
@@ -38,9 +39,9 @@ struct DiskEntry {
   TimePoint freshUntil{};
 };
 
-/// Inspects and empties a loader's tiers; see `ImageLoader::cache`. Thread-safe. Unlike a load,
-/// these wait for the disk, unless they say otherwise. A write that is still pending counts as
-/// made: it is found, listed, evicted and cleared. They create no directory, and delete no file
+/// Inspects, fills and empties a loader's tiers; see `ImageLoader::cache`. Thread-safe. Unlike a
+/// load, these wait for the disk, unless they say otherwise. A write that is still pending counts
+/// as made: it is found, listed, evicted and cleared. They create no directory, and delete no file
 /// that is not the cache's own.
 class TRIPTYCH_API ImageCache {
  public:
@@ -56,6 +57,14 @@ class TRIPTYCH_API ImageCache {
   /// Whether any tier could serve the request without the network, fresh or not.
   bool contains(const Request& request);
 
+  /// Keeps `bytes` as if the request's server had just sent them, with these headers, so that a
+  /// photo that you have uploaded is not downloaded again. They replace every size of the old
+  /// image. With no lifetime among the headers, they are fresh for `HttpOptions::defaultLifetime`.
+  /// If the request has a size or a transformation, or keeps off the disk, its bitmap is kept too.
+  /// It waits for a decode, as `ImageLoader::get` does, and fails if the bytes are not an image, if
+  /// the request is not for a server's URL, or if no tier may keep them.
+  Result<void> put(const Request& request, Bytes bytes, Headers headers = {});
+
   /// Removes the request's URL, or its `cacheKey`, from every tier, at every size and for all
   /// credentials. Returns whether anything was cached. Its loads that are under way still end, but
   /// keep nothing, and no later load shares their work.
@@ -70,7 +79,8 @@ class TRIPTYCH_API ImageCache {
   void trimMemory(std::size_t bytes = 0);
 
   /// Waits for background refreshes and pending writes, and brings the disk tier within its limit.
-  /// Fails if another process keeps it locked.
+  /// Fails if another process keeps it locked. On the thread of a `StreamingFetcher` it does not
+  /// wait for refreshes.
   Result<void> flush();
 
   std::filesystem::path directory();

@@ -35,8 +35,10 @@ enum class PrefetchTo { Disk, Memory };
 /// which is logged. docs/library.md says what happens at exit, after `fork`, and without memory.
 class TRIPTYCH_API ImageLoader {
  public:
-  /// Does not touch the disk. Throws `std::invalid_argument` for an option that is out of range.
-  explicit ImageLoader(LoaderOptions options = {});
+  /// Does not touch the disk, except to read a client certificate. Throws `std::invalid_argument`
+  /// for an option that is out of range, or that cannot hold.
+  explicit ImageLoader(LoaderOptions options = {},
+                       detail::CallerFlags caller = {detail::kHasExceptions});
   ImageLoader(const ImageLoader&) = delete;
   ImageLoader& operator=(const ImageLoader&) = delete;
   /// Cancels every load, and waits for callbacks that are running on other threads and for the
@@ -53,7 +55,8 @@ class TRIPTYCH_API ImageLoader {
   [[nodiscard]] LoadAwaiter loadAsync(const Request& request, std::stop_token stop = {});
 
   /// Waits for the image. It needs no executor, goes ahead of every priority and ignores `pause`.
-  /// Inside a fetcher, decoder or transformation it fails at once with `Blocked`.
+  /// Inside a fetcher, decoder or transformation it fails at once with `Blocked`, and so it does on
+  /// the thread of a `StreamingFetcher` that it needs.
   Result<Image> get(const Request& request, std::stop_token stop = {});
   Result<EncodedImage> getBytes(const Request& request, std::stop_token stop = {});
 

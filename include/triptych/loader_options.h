@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <map>
 #include <memory>
 #include <optional>
@@ -17,6 +18,7 @@
 #include "triptych/fetcher.h"
 #include "triptych/file_system.h"
 #include "triptych/headers.h"
+#include "triptych/request.h"
 
 namespace triptych {
 
@@ -56,13 +58,14 @@ struct HttpOptions {
 
   /// Certificates in PEM form, trusted in place of the system's.
   std::filesystem::path caFile{};
-  /// Such as "http://proxy:3128", or empty for none. Default: `https_proxy` and its relatives.
+  /// Such as "http://user:password@proxy:3128" or "socks5h://localhost:9050", or empty for none.
+  /// Default: `Request::defaultProxy`, or else `https_proxy` and its relatives.
   std::optional<std::string> proxy{};
 
   /// For servers that load strangers' URLs: refuses loopback, private, link-local and other
   /// non-public addresses with `Blocked`, judging the address connected to at every hop. Proxies in
-  /// the environment are then ignored. Behind an explicit `proxy`, which resolves names itself,
-  /// only literal addresses and `localhost` can be refused.
+  /// the environment are then ignored. Behind any other proxy, which resolves names itself, only
+  /// literal addresses and `localhost` can be refused.
   bool blockPrivateAddresses = false;
   /// Exceptions to that, such as "10.0.0.7".
   std::vector<std::string> allowedAddresses{};
@@ -73,6 +76,14 @@ struct HttpOptions {
   /// A connection that has worked, and is then silent for this long while an answer is due, is
   /// taken for dead, as after sleep or a change of network. Its requests go on a new one.
   std::chrono::milliseconds deadConnectionTimeout = std::chrono::seconds(8);
+
+  /// A PEM or PKCS #12 file, shown to any host that asks for a certificate, but not after a
+  /// redirect to another origin. Loaders with different ones never share an entry from HTTPS, even
+  /// under a `cacheKey`. The files are read once, by the loader's constructor.
+  std::filesystem::path clientCertificate{};
+  /// Its private key in PEM form, unless that is in the same file.
+  std::filesystem::path clientKey{};
+  std::string clientKeyPassword{};
 };
 
 struct LoaderOptions {
@@ -121,6 +132,15 @@ struct LoaderOptions {
   /// `apps/<appName>` in the default one. Unused if `cacheDirectory` is given. It may hold letters,
   /// digits, spaces and "._-", and must begin with a letter or a digit.
   std::string appName{};
+
+  /// Sees every request before its key is made, and may change it: those of views and of
+  /// `ImageCache`, each fallback, and each of a set of sized URLs. The caller's executor stands,
+  /// and so does a tier that the caller has turned off. An exception fails the load.
+  ///
+  /// It runs inside `load`, on any thread and several at once, so it must be quick, and must not
+  /// use the loader. If it changes the URL or key of a request that has a size, it is also asked
+  /// about that request without one, so that `evict` can find every size.
+  std::function<void(Request&)> onRequest{};
 };
 
 }  // namespace triptych

@@ -5,6 +5,7 @@
 // otherwise, is only for the GUI thread.
 #include "triptych/export.h"
 #include "triptych/qt/gui.h"
+#include "triptych/qt/network.h"
 #include "triptych/qt/rich_text.h"
 
 #if __has_include(<QWidget>)

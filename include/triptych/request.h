@@ -4,6 +4,7 @@
 #include <functional>
 #include <limits>
 #include <memory>
+#include <optional>
 #include <stop_token>
 #include <string>
 #include <string_view>
@@ -52,8 +53,14 @@ struct SizedUrl {
 using TokenSource =
     std::function<Result<std::string>(std::string_view refused, std::stop_token stop)>;
 
+/// Gives the proxy for a URL that is about to be asked for: written as in `HttpOptions::proxy`,
+/// empty for none, or nothing to leave it to the environment. An error fails the load. Called on
+/// threads kept for it, several at once, and may block, but the loader's destructor waits for it.
+using ProxySource = std::function<Result<std::optional<std::string>>(const std::string& url)>;
+
 /// Specialise this to let a toolkit's types stand where a URL or a `BitmapPtr` does, with a
-/// `static std::string toUrl(const T&)` or a `static BitmapPtr toBitmap(const T&)`.
+/// `static std::string toUrl(const T&)` or a `static BitmapPtr toBitmap(const T&)`. Beside `toUrl`,
+/// a `static ProxySource defaultProxy()` gives such requests the toolkit's proxy.
 template <class T>
 struct Adapter {};
 
@@ -72,7 +79,10 @@ class TRIPTYCH_API Request {
   Request(const char* url) : Request(std::string(url)) {}
   template <class T>
     requires requires(const T& url) { Adapter<T>::toUrl(url); }
-  Request(const T& url) : Request(Adapter<T>::toUrl(url)) {}
+  Request(const T& url) : Request(Adapter<T>::toUrl(url)) {
+    if constexpr (requires { Adapter<T>::defaultProxy(); })
+      defaultProxy(Adapter<T>::defaultProxy());
+  }
 
   /// Loads one that is cached and at least as wide as the box, or else the narrowest that is wide
   /// enough, or else the widest. Under `CacheOnly`, any that is cached will do. A `cacheKey` stands
@@ -80,13 +90,18 @@ class TRIPTYCH_API Request {
   static Request fromSizedUrls(std::vector<SizedUrl> urls);
   /// Every load checks whether the file has changed, so none is delivered at once.
   static Request fromFile(const std::filesystem::path& path);
-  /// Only copies of this request share cached results, unless it is given a `cacheKey`.
+  /// Only copies of this request share cached results, unless it is given a `cacheKey`. Then its
+  /// resized bitmaps are kept on disk too, where they are found only for the same bytes.
   static Request fromBytes(Bytes bytes);
 
   Request(const Request& other);
   Request(Request&&) noexcept;
   Request& operator=(Request other) noexcept;
   ~Request();
+
+  /// Loads this in place of its source, and keeps all else. So it does the user information of the
+  /// old URL, if the new one has the same origin and none of its own.
+  Request& url(std::string url);
 
   /// The box to fit. Default: the target's size if it states one, or else the image's own.
   /// Throws `std::invalid_argument` unless both sides are at least 1.
@@ -117,12 +132,24 @@ class TRIPTYCH_API Request {
   /// change. Everyone who gives the same key shares the image. The key is written to disk.
   Request& cacheKey(std::string key);
   Request& cachePolicy(CachePolicy policy);
+  /// With false, nothing of the image is written to the disk tier or read from it. Default: true.
+  Request& diskCache(bool enabled);
+  /// With false, the image is not put in the memory tier. One that is there is used. Default: true.
+  Request& memoryCache(bool enabled);
   /// Default: `Priority::Normal`.
   Request& priority(Priority priority);
 
+  /// Takes the place of `HttpOptions::proxy`, and is written in the same way. Requests with
+  /// different proxies share cached images, but never a download.
+  Request& proxy(std::string proxy);
+  /// Used if neither the request nor the loader has a `proxy`, and no fetcher takes the URL. It is
+  /// asked before each request is sent, redirects and retries included. A download that several
+  /// loads share follows the first one that any of them has. The Qt adapter sets it to Qt's.
+  Request& defaultProxy(ProxySource source);
+
   /// Loaded if this fails, after any earlier fallback. It takes this request's pixel format and
-  /// priority, and its size, fit and transformations unless it has its own. If all fail, the error
-  /// is the first one's.
+  /// priority, and its size, fit, transformations and proxy unless it has its own. It keeps out of
+  /// the same tiers. If all fail, the error is the first one's.
   Request& fallback(const Request& other);
 
   /// Handed to `Target::onStart`.
@@ -145,11 +172,15 @@ class TRIPTYCH_API Request {
   /// Takes the place of `LoaderOptions::executor`.
   Request& executor(std::shared_ptr<Executor> executor);
 
-  // For views, which size the requests that they are given.
+  // For views, which size the requests that they are given, and for `LoaderOptions::onRequest`.
 
+  /// As it will be asked for: canonical, with no user information or fragment, so that its start
+  /// tells its host. Empty for a file, bytes, a set of sized URLs or a malformed URL.
+  std::string getUrl() const;
   const Rendition& rendition() const;
   CachePolicy getCachePolicy() const;
   Priority getPriority() const;
+  bool hasDefaultProxy() const;
   /// Whether both were given the same URL, file or bytes, with the same headers and `cacheKey`.
   /// Bytes that have a key go by that.
   bool hasSameSource(const Request& other) const;

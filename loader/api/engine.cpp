@@ -104,14 +104,57 @@ LoadHandle Engine::start(const std::shared_ptr<Load>& load, const RequestSpec& r
   return LoadHandle(load);
 }
 
+std::vector<std::string> Engine::schemesNeedingThisThread() const {
+  std::vector<std::string> schemes;
+  if (isInherited()) return schemes;
+  for (const auto& [scheme, fetcher] : context.options.fetchers) {
+    const StreamingFetcher* streaming = fetcher->asStreaming();
+    if (streaming != nullptr && streaming->runsOnThisThread()) schemes.push_back(scheme);
+  }
+  return schemes;
+}
+
+LoadResult Engine::waitFor(const RequestSpec& request, Plans plans, Output output,
+                           const std::stop_token& stop) {
+  LoadResult result{outOfMemory()};
+  unlessOutOfMemory([&] {
+    if (isPipelineThread() && !isInherited()) {
+      result.error = {ErrorKind::Blocked,
+                      "a blocking get cannot run on a thread of the loader's own pipeline"};
+      return;
+    }
+    std::optional<RequestSpec> limited;
+    if (std::vector<std::string> schemes = schemesNeedingThisThread(); !schemes.empty()) {
+      limited.emplace(request).blockedSchemes = std::move(schemes);
+      plans.clear();
+    }
+    // However the load ends, it lets go of its callback, and so of the token.
+    const Completion done;
+    std::optional<LoadResult> ended;
+    auto onEnd = [&ended, token = done.token()](LoadResult&& given) { ended = std::move(given); };
+    if (const auto load = createLoad(request, {.onEnd = std::move(onEnd), .runsAnywhere = true})) {
+      load->output = output;
+      load->demand.rank.urgency = Urgency::Blocking;
+      const std::stop_callback onStop(stop, [&load] { load->requestStop(); });
+      start(load, limited ? *limited : request, std::move(plans));
+      done.wait(std::nullopt);
+    }
+    result = ended ? std::move(*ended) : LoadResult{loaderDestroyed()};
+  });
+  return result;
+}
+
 void Engine::setPaused(bool paused) {
   if (!isInherited()) context.loop->post([this, paused] { pipeline_.paused = paused; });
 }
 
 void Engine::awaitBackground(std::optional<SteadyClock::time_point> deadline) {
   if (isPipelineThread()) return;
-  runOnLoop([this](Completion::Token token) { tasks_.awaitBackground(std::move(token)); },
-            deadline);
+  runOnLoop(
+      [this, withRefreshes = schemesNeedingThisThread().empty()](Completion::Token token) {
+        tasks_.awaitBackground(std::move(token), withRefreshes);
+      },
+      deadline);
 }
 
 void Engine::runOnLoop(std::function<void(Completion::Token)> task,

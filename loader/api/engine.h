@@ -6,6 +6,7 @@
 #include "loader/animation/animator.h"
 #include "loader/delivery/load_registry.h"
 #include "loader/pipeline/load_table.h"
+#include "loader/request/request_hook.h"
 #include "loader/runtime/exit_hook.h"
 #include "triptych/load_handle.h"
 
@@ -15,7 +16,7 @@ namespace triptych::detail {
 /// loop's. Thread-safe.
 ///
 /// A memory hit needs no plan, so `plans` starts empty, and is filled by the first method that
-/// does.
+/// does. The requests that it is given have been through the hook.
 class Engine {
  public:
   explicit Engine(LoaderOptions options);
@@ -36,6 +37,10 @@ class Engine {
   /// Apart from `createLoad`, so that the caller can keep the load before anything is delivered.
   LoadHandle start(const std::shared_ptr<Load>& load, const RequestSpec& request, Plans plans);
 
+  /// Runs a load ahead of all others, and blocks until it has ended.
+  LoadResult waitFor(const RequestSpec& request, Plans plans, Output output,
+                     const std::stop_token& stop);
+
   void setPaused(bool paused);
   /// Waits for refreshes, and for the downloads of cancelled loads to be checked.
   void awaitBackground(std::optional<SteadyClock::time_point> deadline = {});
@@ -53,7 +58,7 @@ class Engine {
   // Each part uses only those above it.
   const LoaderContext context;
   Generations generations;
-  const Planner planner{context.options, generations};
+  const Planner planner{context, generations};
   CallbackDispatcher dispatcher{context};
   CacheDirectory directory{context.options};
   Caches caches{context, generations, directory};
@@ -66,6 +71,8 @@ class Engine {
   const std::shared_ptr<Executor>& executorFor(const RequestSpec& request) const {
     return request.executor ? request.executor : context.options.executor;
   }
+  /// Those whose fetchers cannot go on while this thread waits.
+  std::vector<std::string> schemesNeedingThisThread() const;
   BitmapPtr findPreview(const Result<PlanPtr>& plan);
 
   std::shared_ptr<Animator> makeAnimator();

@@ -1,7 +1,10 @@
 #include "triptych/image_cache.h"
 
 #include "loader/api/engine.h"
+#include "loader/http/content_decoder.h"
 #include "loader/http/credentials.h"
+#include "loader/http/header_fields.h"
+#include "src/support/digest.h"
 
 namespace triptych {
 namespace {
@@ -11,10 +14,26 @@ using detail::Engine;
 
 Result<detail::PlanPtr> planFor(Engine& engine, const Request& request) {
   if (engine.isInherited()) return engine.ready().error();
-  return engine.planner.plan(detail::RequestSpec::of(request));
+  return engine.planner.plan(*detail::HookedRequest(engine.context.options, request));
 }
 
 bool hasDisk(const Engine& engine) { return !engine.isInherited() && engine.context.hasDisk(); }
+
+Result<void> checkGiven(const detail::ImagePlan& plan, const LoaderOptions& options) {
+  const detail::SourceSpec& source = plan.source;
+  if (!source.given) return Error{ErrorKind::InvalidUrl, "only a server's URL can be given bytes"};
+  if (Result<void> valid = detail::checkHeaders(source.given->headers); !valid) return valid;
+  const std::uint64_t limit =
+      std::min(options.maxBodyBytes, source.usesDisk ? options.diskCacheBytes : UINT64_MAX);
+  if (source.given->body.size() > limit) return detail::bodyTooLarge(limit);
+  const bool isForbidden =
+      source.rules.noStore ||
+      detail::freshnessOf({.url = {}, .headers = source.given->headers}, {}).noStore;
+  if (isForbidden) return Error{ErrorKind::NotCached, "the headers forbid keeping the image"};
+  if (!source.usesDisk && !plan.usesMemory)
+    return Error{ErrorKind::NotCached, "the request may be kept in no tier"};
+  return {};
+}
 
 /// Least recently used first. `url` is empty for one that cannot be read.
 void forEachEntry(Engine& engine, const std::function<void(const DiskEntry&)>& visit) {
@@ -41,7 +60,7 @@ void forEachEntry(Engine& engine, const std::function<void(const DiskEntry&)>& v
 std::optional<Image> ImageCache::peek(const Request& request) {
   detail::Plans plans;
   const detail::MemoryEntryPtr entry =
-      engine_.findInMemory(detail::RequestSpec::of(request), plans);
+      engine_.findInMemory(*detail::HookedRequest(engine_.context.options, request), plans);
   if (!entry) return std::nullopt;
   const detail::CacheDecision decision =
       decide(inMemory(entry->metadata->freshness), CachePolicy::Default, engine_.context.now());
@@ -51,9 +70,31 @@ std::optional<Image> ImageCache::peek(const Request& request) {
 bool ImageCache::contains(const Request& request) {
   const Result<detail::PlanPtr> planned = planFor(engine_, request);
   return planned && firstAdequate(*planned, [this](const detail::ImagePlan& plan) {
-           return engine_.caches.memory.find(plan) ||
-                  (hasDisk(engine_) && engine_.diskReader.contains(plan));
+           return engine_.caches.memory.find(plan) || engine_.diskReader.contains(plan);
          });
+}
+
+Result<void> ImageCache::put(const Request& request, Bytes bytes, Headers headers) {
+  if (engine_.isInherited()) return engine_.ready();
+  return detail::resultOf([&]() -> Result<void> {
+    const LoaderOptions& options = engine_.context.options;
+    detail::RequestSpec spec = applyHook(options, detail::RequestSpec::of(request));
+    spec.fallbacks.clear();
+    spec.given = std::make_shared<detail::GivenResponse>(detail::GivenResponse{
+        detail::checksum(asText(bytes)), std::move(bytes), std::move(headers)});
+    const Result<detail::PlanPtr> planned = engine_.planner.plan(spec);
+    if (!planned) return planned.error();
+    const detail::ImagePlan& plan = **planned;
+    if (const Result<void> valid = checkGiven(plan, options); !valid)
+      return plan.source.failure(valid.error());
+    const bool needsBitmap = !plan.source.usesDisk || !detail::isAsStored(plan.rendition);
+    const detail::LoadResult result = engine_.waitFor(
+        spec, {planned}, needsBitmap ? detail::Output::Bitmap : detail::Output::Bytes, {});
+    if (result.error) return *result.error;
+    if (result.image.original.partial)
+      return plan.source.failure({ErrorKind::Corrupt, "the data is cut short"});
+    return {};
+  });
 }
 
 bool ImageCache::evict(const Request& request) {

@@ -7,6 +7,7 @@ namespace triptych {
 namespace {
 
 using detail::Engine;
+using detail::HookedRequest;
 using detail::Load;
 using detail::LoadResult;
 using detail::Output;
@@ -18,38 +19,14 @@ void requirePresent(const Argument& argument) {
   if (!argument) throw std::invalid_argument("a load needs a target or a callback");
 }
 
-LoadResult waitFor(Engine& engine, const RequestSpec& request, Plans plans, Output output,
-                   const std::stop_token& stop) {
-  LoadResult result{detail::outOfMemory()};
-  detail::unlessOutOfMemory([&] {
-    if (detail::isPipelineThread() && !engine.isInherited()) {
-      result.error = {ErrorKind::Blocked,
-                      "a blocking get cannot run on a thread of the loader's own pipeline"};
-      return;
-    }
-    // However the load ends, it lets go of its callback, and so of the token.
-    const detail::Completion done;
-    std::optional<LoadResult> ended;
-    auto onEnd = [&ended, token = done.token()](LoadResult&& given) { ended = std::move(given); };
-    if (const auto load =
-            engine.createLoad(request, {.onEnd = std::move(onEnd), .runsAnywhere = true})) {
-      load->output = output;
-      load->demand.rank.urgency = detail::Urgency::Blocking;
-      const std::stop_callback onStop(stop, [&load] { load->requestStop(); });
-      engine.start(load, request, std::move(plans));
-      done.wait(std::nullopt);
-    }
-    result = ended ? std::move(*ended) : LoadResult{detail::loaderDestroyed()};
-  });
-  return result;
-}
-
 }  // namespace
 
 std::string_view version() { return TRIPTYCH_VERSION; }
 
-ImageLoader::ImageLoader(LoaderOptions options)
-    : engine_(std::make_unique<Engine>(std::move(options))), cache_(*engine_) {}
+ImageLoader::ImageLoader(LoaderOptions options, detail::CallerFlags caller)
+    : engine_(std::make_unique<Engine>(std::move(options))), cache_(*engine_) {
+  if (!caller.hasExceptions) detail::noteProgramLacksExceptions();
+}
 
 ImageLoader::~ImageLoader() {
   // A child has none of its threads, and a worker that has called `exit` cannot wait for itself.
@@ -70,6 +47,7 @@ LoadHandle ImageLoader::load(const Request& request, const std::shared_ptr<Targe
     const std::optional<Size> size = target->size();
     if (size && size->width >= 1 && size->height >= 1) spec.rendition.box = size;
   }
+  spec = applyHook(engine_->context.options, std::move(spec));
   Plans plans;
   if (const std::optional<Image> image = engine_->takeMemoryHitForCallback(spec, plans)) {
     Load::runCallback([&] { target->onSuccess(*image); });
@@ -90,7 +68,8 @@ LoadHandle ImageLoader::load(const Request& request, const std::shared_ptr<Targe
 
 LoadHandle ImageLoader::load(const Request& request, ImageCallback callback) {
   requirePresent(callback);
-  const RequestSpec& spec = RequestSpec::of(request);
+  const HookedRequest hooked(engine_->context.options, request);
+  const RequestSpec& spec = *hooked;
   Plans plans;
   if (std::optional<Image> image = engine_->takeMemoryHitForCallback(spec, plans)) {
     Load::runCallback([&] { callback(std::move(*image)); });
@@ -105,7 +84,8 @@ LoadHandle ImageLoader::load(const Request& request, ImageCallback callback) {
 
 LoadHandle ImageLoader::loadBytes(const Request& request, BytesCallback callback) {
   requirePresent(callback);
-  const RequestSpec& spec = RequestSpec::of(request);
+  const HookedRequest hooked(engine_->context.options, request);
+  const RequestSpec& spec = *hooked;
   const auto load =
       engine_->createLoad(spec, {[callback = std::move(callback)](LoadResult&& result) {
                             callback(std::move(result).toEncodedImage());
@@ -120,19 +100,22 @@ LoadAwaiter ImageLoader::loadAsync(const Request& request, std::stop_token stop)
 }
 
 Result<Image> ImageLoader::get(const Request& request, std::stop_token stop) {
-  const RequestSpec& spec = RequestSpec::of(request);
+  const HookedRequest hooked(engine_->context.options, request);
+  const RequestSpec& spec = *hooked;
   Plans plans;
   if (std::optional<Image> image = engine_->takeMemoryHit(spec, plans)) return std::move(*image);
-  return waitFor(*engine_, spec, std::move(plans), Output::Bitmap, stop).toImage();
+  return engine_->waitFor(spec, std::move(plans), Output::Bitmap, stop).toImage();
 }
 
 Result<EncodedImage> ImageLoader::getBytes(const Request& request, std::stop_token stop) {
-  return waitFor(*engine_, RequestSpec::of(request), {}, Output::Bytes, stop).toEncodedImage();
+  const HookedRequest hooked(engine_->context.options, request);
+  return engine_->waitFor(*hooked, {}, Output::Bytes, stop).toEncodedImage();
 }
 
 LoadHandle ImageLoader::prefetch(const Request& request, PrefetchTo tier,
                                  std::function<void(const Result<void>&)> onDone) {
-  const RequestSpec& spec = RequestSpec::of(request);
+  const HookedRequest hooked(engine_->context.options, request);
+  const RequestSpec& spec = *hooked;
   Load::Callbacks callbacks{.onEnd = {}, .runsAnywhere = !onDone};
   callbacks.onEnd = [onDone = std::move(onDone)](LoadResult&& result) {
     if (onDone) onDone(result.error ? std::move(*result.error) : Result<void>());
@@ -142,8 +125,7 @@ LoadHandle ImageLoader::prefetch(const Request& request, PrefetchTo tier,
   load->demand.rank.urgency = detail::Urgency::Prefetch;
   load->keepsInMemory = tier == PrefetchTo::Memory;
   // With no bitmap to keep in either tier, decoding the whole image would be wasted.
-  if (!load->keepsInMemory && !spec.rendition.box && spec.rendition.transformations.empty())
-    load->output = Output::Bytes;
+  if (!load->keepsInMemory && detail::isAsStored(spec.rendition)) load->output = Output::Bytes;
   return engine_->start(load, spec, {});
 }
 

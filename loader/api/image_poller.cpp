@@ -196,6 +196,9 @@ class ImagePoller::Impl {
       appendField(spec.cacheKey);
       appendField(spec.tokenHeader());
     }
+    if (!spec.usesDisk || !spec.usesMemory)
+      detail::append(key_, ' ', spec.usesDisk ? 'd' : '-', spec.usesMemory ? 'm' : '-');
+    if (spec.proxy) detail::append(key_, " proxy ", spec.proxy->size(), ':', *spec.proxy);
     for (const auto& [url, width] : spec.sizedUrls) {
       detail::append(key_, ' ', width, 'w');
       if (!keyed) appendField(url);

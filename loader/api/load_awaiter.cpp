@@ -15,7 +15,10 @@ struct LoadAwaiter::Impl {
 };
 
 LoadAwaiter::LoadAwaiter(detail::Engine& engine, Request request, std::stop_token stop)
-    : impl_(std::make_unique<Impl>(Impl{engine, std::move(request), std::move(stop)})) {}
+    : impl_(std::make_unique<Impl>(Impl{engine, std::move(request), std::move(stop)})) {
+  detail::RequestSpec& spec = detail::RequestSpec::of(impl_->request);
+  spec = applyHook(engine.context.options, std::move(spec));
+}
 
 LoadAwaiter::LoadAwaiter(LoadAwaiter&&) noexcept = default;
 

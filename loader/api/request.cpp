@@ -23,6 +23,11 @@ std::string_view comparedLocation(const detail::RequestSpec& spec) {
   return goesByKey ? spec.cacheKey : spec.location;
 }
 
+Result<detail::Url> urlOf(const detail::RequestSpec& spec) {
+  return detail::parseUrl(spec.kind == detail::SourceKind::Url ? spec.location
+                                                               : std::string_view());
+}
+
 }  // namespace
 
 Request::Request(std::string url) : spec_(std::make_unique<detail::RequestSpec>()) {
@@ -62,6 +67,21 @@ Request::~Request() = default;
 
 Request& Request::operator=(Request other) noexcept {
   spec_.swap(other.spec_);
+  return *this;
+}
+
+Request& Request::url(std::string url) {
+  const Result<detail::Url> old = urlOf(*spec_), next = detail::parseUrl(url);
+  if (old && next && old->origin == next->origin && !old->userInfo.empty() &&
+      next->userInfo.empty()) {
+    url = next->text;
+    url.insert(next->scheme.size() + std::string_view("://").size(),
+               detail::percentEncode(old->userInfo, "%/?#@\\") + '@');
+  }
+  spec_->kind = detail::SourceKind::Url;
+  spec_->location = std::move(url);
+  spec_->bytes.reset();
+  spec_->sizedUrls.clear();
   return *this;
 }
 
@@ -133,6 +153,26 @@ Request& Request::cachePolicy(CachePolicy policy) {
   return *this;
 }
 
+Request& Request::diskCache(bool enabled) {
+  spec_->usesDisk = enabled;
+  return *this;
+}
+
+Request& Request::memoryCache(bool enabled) {
+  spec_->usesMemory = enabled;
+  return *this;
+}
+
+Request& Request::proxy(std::string proxy) {
+  spec_->proxy = std::move(proxy);
+  return *this;
+}
+
+Request& Request::defaultProxy(ProxySource source) {
+  spec_->defaultProxy = source ? std::make_shared<ProxySource>(std::move(source)) : nullptr;
+  return *this;
+}
+
 Request& Request::priority(Priority priority) {
   spec_->priority = priority;
   return *this;
@@ -166,8 +206,14 @@ Request& Request::executor(std::shared_ptr<Executor> executor) {
   return *this;
 }
 
+std::string Request::getUrl() const {
+  Result<detail::Url> url = urlOf(*spec_);
+  return url ? std::move(url->text) : std::string();
+}
+
 const Rendition& Request::rendition() const { return spec_->rendition; }
 CachePolicy Request::getCachePolicy() const { return spec_->cachePolicy; }
+bool Request::hasDefaultProxy() const { return spec_->defaultProxy != nullptr; }
 Priority Request::getPriority() const { return spec_->priority; }
 
 bool Request::hasSameSource(const Request& other) const {

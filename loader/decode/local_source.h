@@ -8,10 +8,11 @@ namespace triptych::detail {
 
 inline Error noSuchFile() { return {ErrorKind::Io, "there is no such file"}; }
 
-/// Bytes and `data:` URLs never change, though others may take their key.
-inline MetadataPtr constantMetadata(const SourceSpec& source) {
+/// Bytes and `data:` URLs never change, though others may take their key. `contents` tells them
+/// from those.
+inline MetadataPtr constantMetadata(const SourceSpec& source, std::string_view contents) {
   return std::make_shared<Metadata>(
-      Metadata{{.url = source.name, .version = concat("constant ", source.replacedKey)},
+      Metadata{{.url = source.name, .version = concat("constant ", contents)},
                {.freshUntil = TimePoint::max()}});
 }
 

@@ -18,7 +18,7 @@ bool isEntryName(std::string_view name) {
 }
 
 std::string originalNameOf(const SourceSpec& source) {
-  return entryName(source.primaryKey, source.credentialDigest);
+  return entryName(source.primaryKey, source.variant);
 }
 
 std::optional<ResponseRecord> readRecord(const DiskLruCache::Snapshot& snapshot) {

@@ -31,9 +31,10 @@ EntryId resizedIdOf(const ImagePlan& plan) {
 }  // namespace
 
 bool mayHaveResizedEntry(const ImagePlan& plan, const LoaderOptions& options) {
-  const bool lasting = plan.source.kind == SourceKind::Url || plan.source.kind == SourceKind::File;
-  return options.cacheResized && options.diskCacheBytes > 0 && lasting &&
-         (plan.rendition.box || !plan.rendition.transformations.empty());
+  const SourceSpec& source = plan.source;
+  const bool lasting =
+      source.kind == SourceKind::Url || source.kind == SourceKind::File || source.isKeyedBytes();
+  return options.cacheResized && source.usesDisk && lasting && !isAsStored(plan.rendition);
 }
 
 bool isWorthKeepingResized(const ImagePlan& plan, const DecodedImage& image,
@@ -89,7 +90,7 @@ std::optional<CachedImage> DiskReader::findResized(
 
 // It is read, so that a damaged original does not cost a bitmap that could still be shown.
 bool DiskReader::hasOriginal(const SourceSpec& source, const std::string& version) {
-  if (source.kind == SourceKind::File) return true;
+  if (source.kind != SourceKind::Url) return true;
   const std::optional<StoredEntry> stored = findOriginal(source);
   return stored && stored->record.version == version && readOriginal(*stored);
 }

@@ -13,7 +13,7 @@ constexpr int kMostStops = 4;
 Download::Download(Downloader& downloader, Parameters parameters, Demand demand, Handlers handlers)
     : downloader_(downloader),
       parameters_(std::move(parameters)),
-      demand_(demand),
+      demand_(std::move(demand)),
       handlers_(std::move(handlers)),
       redirects_(source().url, source().headers),
       authenticator_(source().token ? source().token->headerName : "", source().url.userInfo),
@@ -34,7 +34,7 @@ Rank Download::rank() const {
   return {std::max(demand_.rank.urgency, least), demand_.rank.order};
 }
 
-void Download::setDemand(Demand demand) {
+void Download::setDemand(const Demand& demand) {
   demand_ = demand;
   if (ticket_) ticket_->setUrgency(rank().urgency);
   if (reader_) reader_->setDemand(demand);
@@ -42,6 +42,9 @@ void Download::setDemand(Demand demand) {
 }
 
 void Download::enqueue() {
+  if (std::ranges::count(source().blockedSchemes, redirects_.url().scheme) > 0)
+    return failSoon(
+        {ErrorKind::Blocked, "a blocking get cannot download on the network's own thread"});
   queuedAt_ = SteadyClock::now();
   const std::uint64_t order = rank().order;
   downloader_.lastOrder_ = std::max(downloader_.lastOrder_, order);
@@ -59,13 +62,7 @@ void Download::enqueueAt(std::uint64_t order) {
 void Download::onSlot(std::uint64_t order) {
   if (!reservation_->growTo(expectedBodyBytes(), urgency())) return waitForMemory(std::nullopt);
   const Result<std::optional<std::uint64_t>> turn = downloader_.rateLimiter_.tryAcquire(origin());
-  if (!turn) {
-    // The queue is dispatching, and finishing may start other work.
-    ticket_.reset();
-    timer_.emplace(downloader_.loop_, Duration(0),
-                   [this, failure = turn.error()] { finish(failure); });
-    return;
-  }
+  if (!turn) return failSoon(turn.error());
   if (!*turn) return enqueueAt(order);
   attempt_.number = turn->value_or(0);
   downloader_.noteStart(demand_.rank.urgency);
@@ -73,13 +70,12 @@ void Download::onSlot(std::uint64_t order) {
     downloader_.onLink_.push_back(this);
     transfer_ = downloader_.link_.start(origin(), demand_.rank.urgency, SteadyClock::now());
   }
-
-  authenticator_.usesToken() && !redirects_.hasLeftOrigin() ? askForToken() : send();
+  startDeadline();
+  authenticator_.usesToken() && !redirects_.hasLeftOrigin() ? askForToken() : askForProxy();
 }
 
 void Download::askForToken() {
-  startDeadline();
-  tokenWork_ = downloader_.tokens_.run(
+  asking_ = downloader_.tokens_.run(
       demand_.rank,
       [token = source().token, refused = authenticator_.refusedToken()](
           const LoaderContext&, const std::stop_token& stop) {
@@ -89,19 +85,44 @@ void Download::askForToken() {
       [this](Result<std::string> token, StageTimes) {
         const Result<void> valid =
             token ? authenticator_.setToken(std::move(*token)) : token.error();
-        valid ? send() : finish(valid.error());
+        valid ? askForProxy() : finish(valid.error());
       });
 }
 
-void Download::send() {
+// Last, and for each request, since the program may change its proxy at any time.
+void Download::askForProxy() {
+  if (!demand_.defaultProxy || downloader_.hasFetcher(redirects_.url()))
+    return send(source().proxy);
+  using Answer = Result<std::optional<std::string>>;
+  asking_ = downloader_.proxies_.run(
+      demand_.rank,
+      [proxyFor = demand_.defaultProxy, url = redirects_.url().text](const LoaderContext&,
+                                                                     const std::stop_token&) {
+        const HostCodeScope scope;
+        return (*proxyFor)(url);
+      },
+      [this](Answer proxy, StageTimes) {
+        proxy ? send(std::move(*proxy)) : finish(proxy.error());
+      });
+}
+
+void Download::send(std::optional<std::string> proxy) {
   // Validators and partial bodies belong to the URL that answered, which a redirect may have
   // changed.
   if (!resumable_) resumable_ = downloader_.resumable_.take(source());
   const bool resumes = resumable_ && resumable_->url == redirects_.url().text &&
                        resumable_->negotiation == source().negotiation;
   std::optional<ResumableBody> start = resumes ? std::exchange(resumable_, {}) : std::nullopt;
-  Headers headers = requestHeaders(start);
-  if (redirects_.destination().digest.empty()) askedAt_ = nextSequence();
+  const bool isFirstUrl = redirects_.destination().digest.empty();
+  FetchRequest request{.url = redirects_.url().text,
+                       .headers = requestHeaders(start),
+                       .size = isFirstUrl ? source().sizeForFetcher : std::nullopt,
+                       .priority = priorityOf(demand_.rank.urgency),
+                       .proxy = std::move(proxy),
+                       .connectTimeout = options().connectTimeout,
+                       .stallTimeout = options().stallTimeout};
+  if (request.size) request.fit = parameters_.plan->rendition.fit;
+  if (isFirstUrl) askedAt_ = nextSequence();
 
   const auto onCancelled = [&resumable = downloader_.resumable_, plan = parameters_.plan,
                             onBody = handlers_.onOrphanedBody](Response response) {
@@ -119,10 +140,10 @@ void Download::send() {
           [this](Response response) { onResponse(std::move(response)); }, onCancelled});
   reader_->setDemand(demand_);
   sentAt_ = SteadyClock::now();
-  startDeadline();
   ++context().counters.requests;
   downloader_.transportFor(redirects_.url())
-      .start({redirects_.url(), std::move(headers), reader_->stopToken(), reader_, hasBroken_});
+      .start({redirects_.url(), std::move(request), reader_->stopToken(), reader_, hasBroken_,
+              redirects_.hasLeftOrigin()});
 }
 
 Headers Download::requestHeaders(const std::optional<ResumableBody>& start) {
@@ -275,15 +296,20 @@ void Download::endRequest() {
   endTransfer();
   downloader_.stopped_.remove(this);
   stopWaitingForMemory();
-  tokenWork_ = {};
+  asking_ = {};
   timer_.reset();
   ticket_.reset();
 }
 
 void Download::finish(Result<Response>&& result) {
   endRequest();
-
   std::exchange(handlers_.onFinished, {})(std::move(result));
+}
+
+void Download::failSoon(Error failure) {
+  ticket_.reset();
+  timer_.emplace(downloader_.loop_, Duration(0),
+                 [this, failure = std::move(failure)] { finish(failure); });
 }
 
 }  // namespace triptych::detail

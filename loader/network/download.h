@@ -35,7 +35,7 @@ class Download {
   Download& operator=(const Download&) = delete;
   ~Download();
 
-  void setDemand(Demand demand);
+  void setDemand(const Demand& demand);
   /// When the first URL was last asked. Nothing until then.
   std::optional<Sequence> askedAt() const { return askedAt_; }
   /// After a 404, a 410 or a long `Retry-After`: until when there is no use in asking again.
@@ -64,8 +64,8 @@ class Download {
   void enqueueAt(std::uint64_t order);
   void onSlot(std::uint64_t order);
   void askForToken();
-
-  void send();
+  void askForProxy();
+  void send(std::optional<std::string> proxy);
   Headers requestHeaders(const std::optional<ResumableBody>& start);
   void onMultiplexed(std::optional<std::uint64_t> length);
   void reportProgress();
@@ -93,6 +93,8 @@ class Download {
   void endTransfer();
   void endRequest();
   void finish(Result<Response>&& result);
+  /// For where finishing, which may start other work or destroy this, is not safe.
+  void failSoon(Error failure);
 
   Downloader& downloader_;
   const Parameters parameters_;
@@ -121,7 +123,7 @@ class Download {
   std::optional<WorkQueue::Ticket> ticket_;
   std::optional<EventLoop::Timer> timer_;  // The deadline, or the wait before a retry.
   std::optional<EventLoop::Timer> progressPause_;
-  Work tokenWork_;
+  Work asking_;  // For a token or a proxy.
   LinkEstimator::TransferPtr transfer_;
   std::shared_ptr<ResponseReader> reader_;
 };

@@ -5,6 +5,7 @@
 namespace triptych::detail {
 
 constexpr int kTokenThreads = 8;
+constexpr int kProxyThreads = 2;
 
 Downloader::Downloader(const LoaderContext& context, EventLoop& loop, DiskCache& disk,
                        ResumableBodies& resumable)
@@ -14,15 +15,22 @@ Downloader::Downloader(const LoaderContext& context, EventLoop& loop, DiskCache&
       resumable_(resumable),
       queue_(context.options.http.maxDownloads, context.options.http.maxConnectionsPerHost,
              WorkQueue::Sharing::Fair),
-      tokens_(context, *context.loop, "triptych-token", kTokenThreads, kTokenThreads) {
-  const HttpOptions& http = context.options.http;
-  transports_.emplace("", makeCurlTransport(http));
-  for (const auto& [scheme, fetcher] : context.options.fetchers)
-    transports_.emplace(scheme, makeFetcherTransport(fetcher, http.maxDownloads));
+      tokens_(context, *context.loop, "triptych-token", kTokenThreads, kTokenThreads),
+      proxies_(context, *context.loop, "triptych-proxy", kProxyThreads,
+               context.options.http.maxDownloads) {
+  const LoaderOptions& options = context.options;
+  transports_.emplace("", makeCurlTransport(context));
+  for (const auto& [scheme, fetcher] : options.fetchers) {
+    StreamingFetcher* streaming = fetcher->asStreaming();
+    transports_.emplace(scheme, streaming != nullptr
+                                    ? makeStreamingTransport(*streaming, options)
+                                    : makeFetcherTransport(fetcher, options.http.maxDownloads));
+    if (streaming == nullptr) offLink_.insert(scheme);
+  }
 }
 
 Transport& Downloader::transportFor(const Url& url) {
-  return *transports_.at(transports_.contains(url.scheme) ? url.scheme : "");
+  return *transports_.at(hasFetcher(url) ? url.scheme : "");
 }
 
 void Downloader::dispatch(Urgency minimum) {
@@ -42,11 +50,13 @@ void Downloader::dispatch(Urgency minimum) {
   // One at a time, so that each counts before the next is asked about.
   if (std::ranges::any_of(stopped_, [](Download* one) { return one->resumeIfRoom(false); }))
     context_.loop->wake();
-  tokens_.dispatch(Urgency::Suspended);  // Each has a download's slot already.
+  // Each has a download's slot already.
+  tokens_.dispatch(Urgency::Suspended);
+  proxies_.dispatch(Urgency::Suspended);
 }
 
 bool Downloader::usesLink(const std::string& origin) const {
-  return !transports_.contains(origin.substr(0, origin.find(':')));
+  return !offLink_.contains(origin.substr(0, origin.find(':')));
 }
 
 // Room comes as bytes arrive and as time passes, and neither wakes the loop.

@@ -3,6 +3,7 @@
 #include <list>
 #include <map>
 #include <random>
+#include <set>
 
 #include "loader/disk/disk_cache.h"
 #include "loader/network/body_budget.h"
@@ -28,8 +29,9 @@ class Downloader {
   /// From 0 to 1.
   double jitter() { return std::uniform_real_distribution<>()(random_); }
 
-  // These three are for any thread.
+  // These four are for any thread.
   ThreadPool& tokenThreads() { return tokens_.threads(); }
+  ThreadPool& proxyThreads() { return proxies_.threads(); }
   /// As `Transport::settle` and `Transport::close`, for every transport.
   void settle(SteadyClock::time_point deadline);
   void close();
@@ -37,8 +39,10 @@ class Downloader {
  private:
   friend class Download;
 
+  bool hasFetcher(const Url& url) const { return transports_.contains(url.scheme); }
   Transport& transportFor(const Url& url);
-  /// False for a `Fetcher`, which gives its body all at once and may not use the network at all.
+  /// False for a plain `Fetcher`, which gives its body all at once and may not use the network at
+  /// all.
   bool usesLink(const std::string& origin) const;
   bool hasRoomFor(const std::string& origin, Urgency urgency);
   void noteStart(Urgency urgency) { hasStarted_.at(static_cast<std::size_t>(urgency)) = true; }
@@ -65,7 +69,8 @@ class Downloader {
 
   /// The length and urgency of the last body from each HTTP/2 host, if that was a large one.
   LruCache<std::string, std::pair<std::uint64_t, Urgency>> lastLargeBody_{256};
-  WorkerStage<const LoaderContext> tokens_;
+  WorkerStage<const LoaderContext> tokens_, proxies_;
+  std::set<std::string> offLink_;                                 // Schemes.
   std::map<std::string, std::unique_ptr<Transport>> transports_;  // By scheme. libcurl's has none.
   std::minstd_rand random_{std::random_device()()};
 };

@@ -1,5 +1,3 @@
-
-
 #include "loader/http/header_fields.h"
 #include "loader/network/transport.h"
 #include "loader/runtime/guarded.h"
@@ -36,7 +34,7 @@ class FetcherTransport : public Transport {
  private:
   Result<FetchResponse> fetch(const Exchange& exchange) const {
     const HostCodeScope scope;
-    return fetcher_->fetch({exchange.url.text, exchange.headers}, exchange.stop);
+    return fetcher_->fetch(exchange.request, exchange.stop);
   }
 
   Result<void> perform(const Exchange& exchange) {

@@ -26,7 +26,29 @@ void forbidStoring(ResponseHead& head) {
   head.headers = overlaid(std::move(head.headers), {{"Cache-Control", "no-store"}});
 }
 
+/// Fills in its record, but for the times and the redirects. `body` may be null.
+void describe(Response& response, const SourceSpec& source, const Bytes* body) {
+  ResponseRecord& record = response.record;
+  record.url = percentEncode(source.name);
+  record.varied = variedHeaders(response.head.headers, source.headers);
+  record.status = response.head.status;
+  record.headers = storableHeaders(response.head.headers);
+  record.key = source.key;
+  if (body == nullptr) return;
+  record.headers.push_back({"Content-Length", concat(body->size())});
+  record.version = record.checksum =
+      source.given ? source.given->checksum : checksum(asText(*body));
+}
+
 }  // namespace
+
+Response responseFrom(const SourceSpec& source, TimePoint now) {
+  Response response{.head = {200, source.given->headers}, .askedAt = nextSequence()};
+  response.record.sent = response.record.received = now;
+  response.body.bytes = {source.given, &source.given->body};
+  describe(response, source, response.body.bytes.get());
+  return response;
+}
 
 void noteDestination(ResponseRecord& record, const SourceSpec& source,
                      const Destination& destination) {
@@ -49,7 +71,7 @@ ResponseReader::ResponseReader(const LoaderContext& context, DiskCache& disk,
   response_.record.sent = context.now();
 }
 
-void ResponseReader::setDemand(Demand demand) {
+void ResponseReader::setDemand(const Demand& demand) {
   wantsProgress_ = demand.progress;
   urgency_ = demand.rank.urgency;
 }
@@ -176,7 +198,7 @@ void ResponseReader::reallocate(std::size_t capacity) {
 }
 
 void ResponseReader::streamToDisk(std::size_t leastNewBytes) {
-  if (!storable_ || !context_.hasDisk() || body_->size() < bytesStreamed_ + leastNewBytes) return;
+  if (!storable_ || !source().usesDisk || body_->size() < bytesStreamed_ + leastNewBytes) return;
   if (!response_.body.stream) response_.body.stream = disk_.streamOriginal(source());
   response_.body.stream->update(body_);
   bytesStreamed_ = body_->size();
@@ -249,16 +271,8 @@ void ResponseReader::keepResumable() {
 }
 
 void ResponseReader::makeRecord() {
-  ResponseRecord& record = response_.record;
-  record.url = percentEncode(source().name);
-  record.varied = variedHeaders(response_.head.headers, source().headers);
-  record.status = response_.head.status;
-  record.headers = storableHeaders(response_.head.headers);
-  record.key = source().key;
-  noteDestination(record, source(), parameters_.destination);
-  if (!body_) return;
-  record.headers.push_back({"Content-Length", concat(body_->size())});
-  record.version = record.checksum = checksum(asText(*body_));
+  describe(response_, source(), body_.get());
+  noteDestination(response_.record, source(), parameters_.destination);
 }
 
 }  // namespace triptych::detail

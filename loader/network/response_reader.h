@@ -39,6 +39,9 @@ struct Response {
 void noteDestination(ResponseRecord& record, const SourceSpec& source,
                      const Destination& destination);
 
+/// `source.given`, as if a server had just sent it.
+Response responseFrom(const SourceSpec& source, TimePoint now);
+
 /// Takes in one response on its transport's thread, and posts what it learns to the loop.
 class ResponseReader : public ResponseReceiver,
                        public std::enable_shared_from_this<ResponseReader> {
@@ -80,7 +83,7 @@ class ResponseReader : public ResponseReceiver,
   bool offersRanges() const { return offersRanges_; }
   /// Nothing if there is no news.
   std::optional<JobUpdate> takeProgress();
-  void setDemand(Demand demand);
+  void setDemand(const Demand& demand);
 
  private:
   void onSent() override;

@@ -2,14 +2,17 @@
 
 #include <chrono>
 #include <memory>
-
 #include <stop_token>
 
 #include "loader/http/response_head.h"
 #include "loader/http/url.h"
-#include "triptych/loader_options.h"
+#include "loader/runtime/loader_context.h"
+#include "src/support/text.h"
 
 namespace triptych::detail {
+
+/// A body that nobody wants is read only so that its connection can be used again.
+inline constexpr std::chrono::milliseconds kUnwantedBodyTimeout(100);
 
 /// Hears one response, on the transport's thread. Returning false ends the exchange.
 class ResponseReceiver {
@@ -35,10 +38,11 @@ class ResponseReceiver {
 /// One GET: no redirects, retries, caching or content decoding.
 struct Exchange {
   Url url;
-  Headers headers;
+  FetchRequest request;
   std::stop_token stop;
   std::shared_ptr<ResponseReceiver> receiver;
-  bool isRetry = false;  ///< An earlier attempt broke or fell silent.
+  bool isRetry = false;        ///< An earlier attempt broke or fell silent.
+  bool hasLeftOrigin = false;  ///< By a redirect, so it may show no client certificate.
 };
 
 /// Thread-safe.
@@ -57,10 +61,18 @@ class Transport {
 };
 
 /// HTTP and HTTPS, by libcurl's multi interface on one thread. Neither the thread nor libcurl and
-/// TLS start before the first exchange. `options` must outlive it.
-std::unique_ptr<Transport> makeCurlTransport(const HttpOptions& options);
+/// TLS start before the first exchange. `context` must outlive it.
+std::unique_ptr<Transport> makeCurlTransport(const LoaderContext& context);
 /// Lets a user's fetcher stand where libcurl does, so that caching, retries and limits apply to it.
 std::unique_ptr<Transport> makeFetcherTransport(std::shared_ptr<Fetcher> fetcher, int maxThreads);
+/// The same for one that streams, on one thread. `fetcher` and `options` must outlive it.
+std::unique_ptr<Transport> makeStreamingTransport(StreamingFetcher& fetcher,
+                                                  const LoaderOptions& options);
+
+inline Error headersTooLarge(std::size_t maxBytes) {
+  return {ErrorKind::TooLarge,
+          concat("the headers are larger than the limit of ", maxBytes, " bytes")};
+}
 
 /// The message is short enough to need no allocation.
 inline Error exchangeStopped() { return {ErrorKind::Cancelled, "request stopped"}; }

@@ -61,13 +61,14 @@ bool Caches::noteStored(const SourceSpec& source, const std::string& version, Se
 
 void Caches::keepInMemory(const ImagePlan& plan, MemoryEntry entry, Sequence foundAt) {
   const std::lock_guard lock(mutex_);
-  if (mayKeep(plan.source, entry.metadata->record, foundAt)) memory.put(plan, std::move(entry));
+  if (plan.usesMemory && mayKeep(plan.source, entry.metadata->record, foundAt))
+    memory.put(plan, std::move(entry));
 }
 
 void Caches::keepOnDisk(const SourceSpec& source, PendingEntry entry, Sequence foundAt,
                         DiskCache::OnStored onStored) {
   const std::lock_guard lock(mutex_);
-  if (context_.hasDisk() && mayKeep(source, entry.record, foundAt))
+  if (source.usesDisk && mayKeep(source, entry.record, foundAt))
     disk.store(std::move(entry), std::move(onStored));
 }
 

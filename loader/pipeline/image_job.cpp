@@ -26,14 +26,17 @@ class ImageJob : public Job<ImageResult> {
     return plan_->source.kind == SourceKind::Url ? Source::Disk : Source::Local;
   }
 
+  bool skipsBitmaps() const { return output_ == Output::Bytes || policy_ == CachePolicy::Reload; }
+
   void start() override {
-    const bool skipsBitmaps = output_ == Output::Bytes || policy_ == CachePolicy::Reload;
     if (source_)
-      return skipsBitmaps ? decode() : reuseBitmap(source_->status, [this] { decode(); });
-    if (skipsBitmaps) return askForSource();
+      return skipsBitmaps() ? decode() : reuseBitmap(source_->status, [this] { decode(); });
+    if (skipsBitmaps()) return askForSource();
     if (const MemoryEntryPtr entry = findInMemory())
       return serveIfFresh(*entry, nextSequence(), Source::Memory, pipeline_.context.now());
-    if (!mayHaveResizedEntry(*plan_, options())) return askForSource();
+    // The thumbnail of a caller's bytes is looked for once their version is known.
+    if (!mayHaveResizedEntry(*plan_, options()) || plan_->source.isKeyedBytes())
+      return askForSource();
     // Its freshness is as of when it is read, which may be long from now.
     const auto readAt = std::make_shared<TimePoint>();
     findOnDisk(
@@ -115,6 +118,8 @@ class ImageJob : public Job<ImageResult> {
     }
     source_ = *result;
     const CacheStatus& status = source_->status;
+    if (plan_->source.isKeyedBytes() && !skipsBitmaps())
+      return reuseBitmap(status, [this] { decode(); });
     if (!stale || source_->download || status.metadata->record.version != stale->record.version)
       return decode();
     if (status.source == Source::Revalidated && mayHaveResizedEntry(*plan_, options()))
@@ -250,7 +255,7 @@ void joinImageJob(Pipeline& pipeline, const PlanPtr& plan, Output output, CacheP
   const SourceSpec& source = plan->source;
   const std::string key =
       concat(static_cast<int>(policy), ' ', source.generation->id, ' ',
-             file ? file->status.metadata->record.version : source.negotiation, ' ',
+             file ? file->status.metadata->record.version : "", ' ', source.sharing, ' ',
              output == Output::Bytes ? "bytes " + source.key : plan->memoryKey);
   subscription.join(pipeline.imageJobs, key, [&] {
     return std::make_shared<ImageJob>(pipeline, plan, output, policy, file);

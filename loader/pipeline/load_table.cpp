@@ -22,6 +22,7 @@ void LoadTable::change(LoadId id, std::optional<Urgency> urgency) {
 
 void LoadTable::dispatch() {
   backpressure_.apply();
+  if (!pipeline_.undecoded.hasChecks()) checkWaiters_.clear();
   if (refreshes_.empty() && !pipeline_.undecoded.hasChecks()) backgroundWaiters_.clear();
   pipeline_.undecoded.setUrgencyOfChecks(backgroundUrgency());
   pipeline_.dispatch();
@@ -38,8 +39,8 @@ void LoadTable::remove(LoadTask& task) {
   tasks_.erase(task.load->id());
 }
 
-void LoadTable::awaitBackground(Completion::Token token) {
-  backgroundWaiters_.push_back(std::move(token));
+void LoadTable::awaitBackground(Completion::Token token, bool withRefreshes) {
+  (withRefreshes ? backgroundWaiters_ : checkWaiters_).push_back(std::move(token));
   for (const auto& [key, task] : refreshes_) task->setUrgency(backgroundUrgency());
 }
 

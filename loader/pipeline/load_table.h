@@ -20,7 +20,7 @@ class LoadTable {
   void dispatch();
 
   /// Hurries along the work that no load waits for, and lets go of the token once there is none.
-  void awaitBackground(Completion::Token token);
+  void awaitBackground(Completion::Token token, bool withRefreshes);
   /// Drops every task. Their loads are not told.
   void clear() noexcept;
   /// Drops all the work, and fails every load with it.
@@ -33,7 +33,8 @@ class LoadTable {
 
  private:
   Urgency backgroundUrgency() const {
-    return backgroundWaiters_.empty() ? Urgency::Prefetch : Urgency::Blocking;
+    return backgroundWaiters_.empty() && checkWaiters_.empty() ? Urgency::Prefetch
+                                                               : Urgency::Blocking;
   }
 
   Pipeline& pipeline_;
@@ -41,6 +42,7 @@ class LoadTable {
   std::unordered_map<LoadId, LoadTask> tasks_;
   std::unordered_map<std::string, LoadTask*> refreshes_;
   std::vector<Completion::Token> backgroundWaiters_;
+  std::vector<Completion::Token> checkWaiters_;  // They do not wait for refreshes.
 };
 
 }  // namespace triptych::detail

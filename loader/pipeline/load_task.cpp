@@ -141,7 +141,7 @@ void LoadTask::refresh(Urgency urgency) {
 }
 
 std::string LoadTask::refreshKey() const {
-  return concat(plan_->source.generation->id, ' ', plan_->memoryKey);
+  return concat(plan_->source.generation->id, ' ', plan_->source.sharing, ' ', plan_->memoryKey);
 }
 
 void LoadTask::suspend() {
@@ -161,6 +161,7 @@ void LoadTask::setUrgency(Urgency urgency) {
 Demand LoadTask::demand() const {
   Demand demand = demand_;
   if (isSuspended_) demand.rank.urgency = Urgency::Suspended;
+  if (plan_) demand.defaultProxy = plan_->source.defaultProxy;
   return demand;
 }
 

@@ -20,9 +20,9 @@ struct Pipeline {
   /// Queues the write, and tells the listener when it is done.
   void store(const PlanPtr& plan, PendingEntry entry, Sequence foundAt);
 
-  std::array<ThreadPool*, 4> workerThreads() {
+  std::array<ThreadPool*, 5> workerThreads() {
     return {&lookups.threads(), &quickDecodes.threads(), &decodes.threads(),
-            &downloader.tokenThreads()};
+            &downloader.tokenThreads(), &downloader.proxyThreads()};
   }
 
   const LoaderContext& context;

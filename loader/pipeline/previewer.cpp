@@ -12,7 +12,10 @@ constexpr std::size_t kUsualHeaderBytes = std::size_t{256} << 10;
 
 Previewer::Previewer(Pipeline& pipeline, PlanPtr plan, Demand demand,
                      std::function<void(const JobUpdate&)> publish)
-    : pipeline_(pipeline), plan_(std::move(plan)), demand_(demand), publish_(std::move(publish)) {
+    : pipeline_(pipeline),
+      plan_(std::move(plan)),
+      demand_(std::move(demand)),
+      publish_(std::move(publish)) {
   pause(size_, kSizeDelay);
   if (!demand.previews) pause(preview_, pipeline.context.options.previewInterval);
 }

@@ -12,7 +12,7 @@ class Previewer {
   Previewer(Pipeline& pipeline, PlanPtr plan, Demand demand,
             std::function<void(const JobUpdate&)> publish);
 
-  void setDemand(Demand demand) { demand_ = demand; }
+  void setDemand(const Demand& demand) { demand_ = demand; }
   void update(const PartialData& arrived);
 
  private:

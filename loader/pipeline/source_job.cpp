@@ -3,6 +3,7 @@
 #include "loader/decode/local_source.h"
 #include "loader/http/stored_headers.h"
 #include "loader/network/download.h"
+#include "src/support/digest.h"
 
 namespace triptych::detail {
 namespace {
@@ -18,11 +19,14 @@ class SourceJob : public Job<SourceResult> {
 
   void start() override {
     if (source().kind == SourceKind::File) return examineFile();
-    if (source().kind != SourceKind::Url) return finishWithConstant();
+    if (source().isKeyedBytes() && source().usesDisk) return examineBytes();
+    if (source().kind != SourceKind::Url)
+      return finishWithConstant(source().replacedKey, nextSequence());
+    if (source().given) return finishWithGiven();
     if (query_.mustDownload) return askServer();
     if (UndecodedBodyPtr body = pipeline_.undecoded.find(source(), query_.policy))
       return finishWithDownload(std::move(body));
-    if (!context().hasDisk()) return askServer();
+    if (!source().usesDisk) return askServer();
     lookUp();
   }
 
@@ -34,7 +38,7 @@ class SourceJob : public Job<SourceResult> {
   // A file is examined for each load.
   bool isJoinable() const override {
     if (source().kind == SourceKind::File) return false;
-    const std::optional<Sequence> askedAt = download_ ? download_->askedAt() : std::nullopt;
+    const std::optional<Sequence> askedAt = download_ ? download_->askedAt() : examinedAt_;
     return !askedAt ||
            (!asksAfresh(query_.policy) && !source().latest->hasNewerAnswerThan(*askedAt));
   }
@@ -60,8 +64,29 @@ class SourceJob : public Job<SourceResult> {
                         {.file = file}});
   }
 
-  void finishWithConstant() {
-    const CacheStatus status{constantMetadata(source()), nextSequence(), Source::Local};
+  // A key outlives the program, which may have other bytes for it next time.
+  void examineBytes() {
+    examinedAt_ = nextSequence();
+    work_ = pipeline_.lookups.run(
+        demand().rank,
+        [bytes = source().bytes](DiskReader&, const std::stop_token&) -> Result<std::string> {
+          return checksum(asText(*bytes));
+        },
+        [this](const Result<std::string>& sum, StageTimes times) {
+          pipeline_.callbacks.report(source().name, Stage::SourceLookup, times);
+          sum ? finishWithConstant(*sum, *examinedAt_) : finish(sum.error());
+        });
+  }
+
+  void finishWithGiven() {
+    Response response = responseFrom(source(), context().now());
+    const UndecodedBodyPtr body =
+        pipeline_.undecoded.add(query_.plan, query_.policy, false, std::move(response));
+    finish(SourceResult{{body->metadata, body->askedAt, Source::Local}, {body->bytes}, body});
+  }
+
+  void finishWithConstant(std::string_view contents, Sequence askedAt) {
+    const CacheStatus status{constantMetadata(source(), contents), askedAt, Source::Local};
     if (asksAfresh(query_.policy) && !source().replacedKey.empty())
       pipeline_.caches.noteAnswer(source(), status.metadata->record.version, status.foundAt,
                                   Caches::Answer::Body);
@@ -174,6 +199,7 @@ class SourceJob : public Job<SourceResult> {
   const SourceQuery query_;
   std::optional<StoredEntry> stored_;
   Sequence storedAt_ = 0;
+  std::optional<Sequence> examinedAt_;
   MetadataPtr cached_;  // Of `stored_`, or failing that of the asker's bitmap.
   Work work_;
   std::unique_ptr<Download> download_;
@@ -183,9 +209,10 @@ class SourceJob : public Job<SourceResult> {
 
 void joinSourceJob(Pipeline& pipeline, SourceQuery query, SourceSubscription& subscription) {
   const SourceSpec& source = query.plan->source;
-  const std::string key = concat(static_cast<int>(query.policy), query.mustDownload ? '!' : ' ',
-                                 query.failure ? '?' : ' ', source.generation->id, ' ',
-                                 source.negotiation, ' ', source.key);
+  const std::string key =
+      concat(static_cast<int>(query.policy), query.mustDownload ? '!' : ' ',
+             query.failure ? '?' : ' ', source.generation->id, ' ', source.sharing, ' ',
+             source.isKeyedBytes() ? source.replacedKey : "", ' ', source.key);
   subscription.join(pipeline.sourceJobs, key,
                     [&] { return std::make_shared<SourceJob>(pipeline, std::move(query)); });
 }

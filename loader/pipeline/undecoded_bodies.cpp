@@ -6,7 +6,7 @@ namespace triptych::detail {
 namespace {
 
 std::string keyOf(const SourceSpec& source) {
-  return concat(source.generation->id, ' ', source.negotiation, ' ', source.key);
+  return concat(source.generation->id, ' ', source.sharing, ' ', source.key);
 }
 
 }  // namespace
@@ -73,7 +73,7 @@ void UndecodedBodies::checkInBackground(UndecodedBody& body) noexcept {
     ++checkCount_;
   };
   const bool isWorthKeeping = isListed(body) && !body.plan->source.generation->hasEnded &&
-                              pipeline_.context.hasDisk() &&
+                              body.plan->source.usesDisk &&
                               mayStore(body.metadata->freshness, body.policy);
   if (!isWorthKeeping || !unlessOutOfMemory(start)) remove(body);
 }

@@ -8,7 +8,8 @@ endfunction()
 triptych_add_library(qt_gui
   gui/callbacks.cpp gui/layers.cpp gui/local_urls.cpp gui/network_watch.cpp gui/picture.cpp
   gui/presenter.cpp gui/qimage.cpp gui/resource_guard.cpp gui/sizing.cpp gui/text_geometry.cpp
-  gui/text_images.cpp)
+  gui/text_images.cpp network/http_messages.cpp network/manager_fetcher.cpp network/proxy.cpp
+  network/reply_reader.cpp)
 target_link_libraries(triptych_qt_gui PUBLIC triptych::triptych Qt6::Gui PRIVATE Qt6::Network)
 triptych_add_moc(triptych_qt_gui gui/resource_guard.h gui/text_images.h)
 

@@ -5,6 +5,8 @@
 #include "loader/http/credentials.h"
 #include "loader/http/header_fields.h"
 #include "loader/http/stored_headers.h"
+#include "loader/request/request_hook.h"
+#include "loader/runtime/guarded.h"
 #include "src/support/base64.h"
 #include "src/support/digest.h"
 #include "src/support/utf8_path.h"
@@ -63,6 +65,24 @@ Error naming(Error cause, std::string_view name) {
   return cause;
 }
 
+void addToVariant(SourceSpec& source, std::string_view difference) {
+  source.variant = sha256(concat(source.variant, '\n', difference));
+}
+
+std::string keyOf(const SourceSpec& source, bool holdsSecrets) {
+  if (!holdsSecrets && source.variant.empty()) return source.primaryKey;
+  return concat("private ", sha256(concat(source.primaryKey, '\n', source.variant)));
+}
+
+std::string sharingOf(const RequestSpec& request, const SourceSpec& source) {
+  std::string sharing = source.negotiation;
+  if (!request.usesDisk) sharing += "-disk";
+  if (request.proxy) append(sharing, "+proxy", sha256(*request.proxy));
+  for (const std::string& scheme : request.blockedSchemes) append(sharing, '-', scheme, ':');
+  if (request.given) append(sharing, "+given", nextSequence());
+  return sharing;
+}
+
 }  // namespace
 
 // A URL that needs a key is probably signed, under any parameter's name.
@@ -86,8 +106,8 @@ void appendRenditionKey(std::string& out, const Rendition& rendition, bool withB
   }
 }
 
-Planner::Planner(const LoaderOptions& options, Generations& generations)
-    : options_(options), generations_(generations) {
+Planner::Planner(const LoaderContext& context, Generations& generations)
+    : context_(context), generations_(generations) {
   std::string accepted;
   // Entries under `Vary: Accept` are found only while this stays the same. Nor should a server be
   // tempted to send a rarer format, whose library may be missing, in place of a common one.
@@ -96,11 +116,11 @@ Planner::Planner(const LoaderOptions& options, Generations& generations)
   for (const std::string& type : decodableMediaTypes()) {
     if (contains(kOffered, type)) append(accepted, type, ',');
   }
-  const std::string& agent = options.http.userAgent;
+  const std::string& agent = options_.http.userAgent;
   libraryHeaders_ = {{"User-Agent", agent.empty() ? concat(kOwnAgent, version()) : agent},
                      {"Accept", accepted + "*/*;q=0.1"},
                      {"Accept-Encoding", "gzip"}};
-  plainHeaders_ = overlaid(libraryHeaders_, withoutTransferHeaders(options.http.headers));
+  plainHeaders_ = overlaid(libraryHeaders_, withoutTransferHeaders(options_.http.headers));
   plainRules_ = CallerRules::of(plainHeaders_);
   if (Result<void> valid = checkHeaders(plainHeaders_); !valid)
     throw std::invalid_argument(valid.error().message);
@@ -108,7 +128,7 @@ Planner::Planner(const LoaderOptions& options, Generations& generations)
 
 std::optional<std::string> Planner::guessMemoryKey(const RequestSpec& request) const {
   if (request.kind != SourceKind::Url || !request.headers.empty() || !request.cacheKey.empty() ||
-      !request.sizedUrls.empty())
+      !request.sizedUrls.empty() || request.unsized || request.hookFailure)
     return std::nullopt;
   constexpr std::size_t kUsualRenditionKey = 24;
   std::string key;
@@ -149,9 +169,59 @@ Result<void> Planner::describeUrl(const RequestSpec& request, SourceSpec& source
   source.primaryKey = source.url.storedAs();
   source.name = source.nameOf(source.primaryKey);
   if (!source.hasCallersKey)
-    source.credentialDigest =
-        digestOfHeaders(source.callerHeaders, request.tokenHeader(), mayBeCredential);
+    source.variant = digestOfHeaders(source.callerHeaders, request.tokenHeader(), mayBeCredential);
+  if (context_.clientCertificate && scheme == "https")
+    addToVariant(source, "certificate " + context_.clientCertificate->digest);
+  source.proxy = request.proxy ? request.proxy : options_.http.proxy;
+  if (!source.proxy) source.defaultProxy = request.defaultProxy;
+  source.given = request.given;
+  source.blockedSchemes = request.blockedSchemes;
   return {};
+}
+
+Result<SourceSpec> Planner::describeSource(const RequestSpec& request) const {
+  if (request.hookFailure) return *request.hookFailure;
+  SourceSpec source;
+  source.kind = request.kind;
+  source.usesDisk = request.usesDisk && context_.hasDisk();
+  if (request.kind == SourceKind::Url) {
+    if (Result<void> valid = describeUrl(request, source); !valid)
+      return naming(valid.error(), withoutSecrets(request.location));
+  } else {
+    const bool isFile = request.kind == SourceKind::File;
+    source.path = pathOfUtf8(request.location);
+    source.bytes = request.bytes;
+    source.name = isFile ? request.location : "an image in memory";
+    // The space keeps these apart from every URL.
+    source.primaryKey = concat(isFile ? "file " : "bytes ", percentEncode(request.location, "%"));
+  }
+  if (!request.cacheKey.empty())
+    source.replacedKey =
+        std::exchange(source.primaryKey, "key " + percentEncode(request.cacheKey, "%"));
+  source.sharing = sharingOf(request, source);
+  return source;
+}
+
+// Where the size decides what the server sends, all sizes keep one primary key, so that `evict`
+// finds them. Returns what tells this one from the others, or nothing if there is no need.
+Result<std::string> Planner::keepSizesApart(const RequestSpec& request, SourceSpec& source) const {
+  if (source.kind != SourceKind::Url || !request.rendition.box) return "";
+  const auto fetcher = options_.fetchers.find(source.url.scheme);
+  const Result<bool> wantsSize = resultOf([&]() -> Result<bool> {
+    return fetcher != options_.fetchers.end() && fetcher->second->wantsSize(source.url.text);
+  });
+  if (!wantsSize) return source.failure(wantsSize.error());
+  if (*wantsSize) source.sizeForFetcher = request.rendition.box;
+
+  std::string difference;
+  Result<SourceSpec> unsized = request.unsized ? describeSource(*request.unsized) : Error();
+  if (unsized) difference = std::exchange(source.primaryKey, std::move(unsized->primaryKey));
+  // Under a caller's key the URL may be new each time, so there it is the size that counts.
+  if (*wantsSize || (request.unsized && source.hasCallersKey)) {
+    const auto [width, height] = *request.rendition.box;
+    append(difference, ' ', width, 'x', height, ' ', static_cast<int>(request.rendition.fit));
+  }
+  return difference;
 }
 
 Result<PlanPtr> Planner::plan(const RequestSpec& request) const {
@@ -162,15 +232,15 @@ Result<PlanPtr> Planner::plan(const RequestSpec& request) const {
 }
 
 Result<PlanPtr> Planner::planSizedUrls(const RequestSpec& request) const {
-  const int needed = request.rendition.box ? request.rendition.box->width : Request::kAny;
   std::vector<std::shared_ptr<ImagePlan>> adequate, narrow;
   std::optional<Error> malformed;
-  RequestSpec one = request;
-  for (const auto& [url, width] : request.sizedUrls) {
-    one.location = url;
-    if (!request.cacheKey.empty()) one.cacheKey = concat(request.cacheKey, ' ', width, 'w');
+  for (std::size_t index = 0; index < request.sizedUrls.size(); ++index) {
+    const SizedUrl& url = request.sizedUrls[index];
+    RequestSpec one = request.hookedUrls.empty() ? oneOf(request, url) : request.hookedUrls[index];
+    one.blockedSchemes = request.blockedSchemes;
+    one.given = request.given;
     Result<std::shared_ptr<ImagePlan>> plan = planOne(one);
-    if (plan) (width >= needed ? adequate : narrow).push_back(std::move(*plan));
+    if (plan) (url.width >= request.neededWidth() ? adequate : narrow).push_back(std::move(*plan));
     if (!plan) malformed = plan.error();
   }
   const std::size_t adequateCount = std::max<std::size_t>(1, adequate.size());
@@ -191,50 +261,42 @@ void Planner::appendFallbacks(const RequestSpec& request, Plans& plans) const {
     if (own.transformations.empty()) own.transformations = request.rendition.transformations;
     if (!own.box && own.fit == Fit::Contain) own.fit = request.rendition.fit;
     if (!own.box) own.box = request.rendition.box;
-    plans.push_back(plan(fallback));
+    fallback.keepPrecautionsOf(request);
+    plans.push_back(plan(applyHook(options_, std::move(fallback))));
   }
 }
 
 Result<std::shared_ptr<ImagePlan>> Planner::planOne(const RequestSpec& request) const {
+  Result<SourceSpec> described = describeSource(request);
+  if (!described) return described.error();
   auto plan = std::make_shared<ImagePlan>();
-  SourceSpec& source = plan->source;
-  source.kind = request.kind;
-  if (request.kind == SourceKind::Url) {
-    if (Result<void> valid = describeUrl(request, source); !valid)
-      return naming(valid.error(), withoutSecrets(request.location));
-  } else {
-    const bool isFile = request.kind == SourceKind::File;
-    source.path = pathOfUtf8(request.location);
-    source.bytes = request.bytes;
-    source.name = isFile ? request.location : "an image in memory";
-    // The space keeps these apart from every URL.
-    source.primaryKey = concat(isFile ? "file " : "bytes ", percentEncode(request.location, "%"));
-  }
+  SourceSpec& source = plan->source = std::move(*described);
+  const Result<std::string> size = keepSizesApart(request, source);
+  if (!size) return size.error();
 
   const bool keyedByUrl = source.kind == SourceKind::Url && request.cacheKey.empty();
-  if (!request.cacheKey.empty())
-    source.replacedKey =
-        std::exchange(source.primaryKey, "key " + percentEncode(request.cacheKey, "%"));
-  source.key = source.primaryKey;
-  if (keyedByUrl && (source.name != source.primaryKey || !source.credentialDigest.empty())) {
-    source.key =
-        concat("private ", sha256(concat(source.primaryKey, '\n', source.credentialDigest)));
+  source.key = keyOf(source, keyedByUrl && source.name != source.primaryKey);
+  // The loader's own credentials are the same for everything in its memory tier.
+  const bool plain = keyedByUrl && source.url.userInfo.empty() &&
+                     std::ranges::none_of(request.headers, mayBeCredential, &Header::name);
+  appendRenditionKey(plan->familyKey, request.rendition, false);
+  // Otherwise the primary key says it all.
+  if (!plain) append(plan->familyKey, kSourceKeyFollows, source.variant);
+  if (!size->empty()) {
+    addToVariant(source, "size " + *size);
+    source.key = keyOf(source, true);
   }
 
   source.generation = generations_.current(source.primaryKey);
   source.latest = generations_.latestOf(source.key);
-  plan->policy = policyFor(source.kind, request.cachePolicy);
+  plan->policy = source.given ? CachePolicy::Reload : policyFor(source.kind, request.cachePolicy);
   plan->rendition = request.rendition;
   plan->isPassingSize = request.isPassingSize;
+  plan->usesMemory = request.usesMemory;
   appendRenditionKey(plan->renditionKey, request.rendition);
-  // The loader's own credentials are the same for everything in its memory tier.
-  const bool plain = keyedByUrl && source.url.userInfo.empty() &&
-                     std::ranges::none_of(request.headers, mayBeCredential, &Header::name);
-  const std::string sourcePart =
-      concat(plain ? kPlainUrlFollows : kSourceKeyFollows, plain ? source.primaryKey : source.key);
-  plan->memoryKey = plan->renditionKey + sourcePart;
-  appendRenditionKey(plan->familyKey, request.rendition, false);
-  if (!plain) plan->familyKey += sourcePart;  // Otherwise the primary key says it all.
+  plan->memoryKey = plain && size->empty()
+                        ? concat(plan->renditionKey, kPlainUrlFollows, source.primaryKey)
+                        : concat(plan->renditionKey, kSourceKeyFollows, source.key);
   return plan;
 }
 

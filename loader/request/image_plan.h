@@ -7,7 +7,7 @@
 #include "loader/http/url.h"
 #include "loader/request/request_spec.h"
 #include "loader/request/versions.h"
-#include "triptych/loader_options.h"
+#include "loader/runtime/loader_context.h"
 
 // From a request to the nested keys under which its work is shared and cached.
 namespace triptych::detail {
@@ -24,13 +24,23 @@ struct SourceSpec {
   CallerRules rules;
   std::shared_ptr<const TokenSpec> token;
   bool hasCallersKey = false;
+  bool usesDisk = false;             ///< The loader has a disk tier, and the request allows it.
+  std::optional<std::string> proxy;  ///< The request's, or else the loader's.
+  std::shared_ptr<const ProxySource> defaultProxy;  ///< Null if there is a `proxy`.
+  std::optional<Size> sizeForFetcher;
+  std::shared_ptr<const GivenResponse> given;
+  std::vector<std::string> blockedSchemes;
 
   std::string name;        ///< For messages and cache files: free of secrets.
   std::string primaryKey;  ///< What `evict` goes by: the canonical URL, or the caller's key.
-  std::string credentialDigest;
+  /// A digest of what keeps one primary key's originals apart: credentials, a client certificate,
+  /// and a size that the server is told. Empty if there is none of those.
+  std::string variant;
   std::string key;  ///< In full, and free of secrets.
   /// A digest of the request's own headers that Vary might name. It splits jobs, not entries.
   std::string negotiation;
+  /// Equal for requests of one key that may share their work: that, their proxy and their tiers.
+  std::string sharing;
 
   std::string
       replacedKey;  ///< What `primaryKey` would be without the caller's key, if there is one.
@@ -38,6 +48,7 @@ struct SourceSpec {
   std::shared_ptr<const Generation> generation;
   std::shared_ptr<LatestVersion> latest;
 
+  bool isKeyedBytes() const { return kind == SourceKind::Bytes && !replacedKey.empty(); }
   /// `url`, or one that it leads to, free of secrets.
   std::string nameOf(std::string_view urlText) const;
   Error failure(Error cause) const;
@@ -61,6 +72,7 @@ struct ImagePlan {
   /// Shared by images that differ only in size and fit.
   std::string familyKey;
   bool isPassingSize = false;
+  bool usesMemory = true;
 
   /// Of a set of sized URLs, the others. The first `adequateOthers` would do as well as this one,
   /// and are in order of preference.
@@ -80,6 +92,11 @@ PlanPtr firstAdequate(const PlanPtr& plan, Visit visit) {
 
 void appendRenditionKey(std::string& out, const Rendition& rendition, bool withBox = true);
 
+/// Whether it leaves the image as it is, so that no resized copy is kept.
+inline bool isAsStored(const Rendition& rendition) {
+  return !rendition.box && rendition.transformations.empty();
+}
+
 /// Whether a load under it wants an answer to a request that is sent after the load began.
 constexpr bool asksAfresh(CachePolicy policy) {
   return policy == CachePolicy::Reload || policy == CachePolicy::Revalidate;
@@ -88,7 +105,7 @@ constexpr bool asksAfresh(CachePolicy policy) {
 /// Thread-safe, and does no I/O. Its arguments must outlive it.
 class Planner {
  public:
-  Planner(const LoaderOptions& options, Generations& generations);
+  Planner(const LoaderContext& context, Generations& generations);
 
   Result<PlanPtr> plan(const RequestSpec& request) const;
 
@@ -107,7 +124,11 @@ class Planner {
   Result<PlanPtr> planSizedUrls(const RequestSpec& request) const;
   Result<void> describeUrl(const RequestSpec& request, SourceSpec& source) const;
 
-  const LoaderOptions& options_;
+  Result<SourceSpec> describeSource(const RequestSpec& request) const;
+  Result<std::string> keepSizesApart(const RequestSpec& request, SourceSpec& source) const;
+
+  const LoaderContext& context_;
+  const LoaderOptions& options_ = context_.options;
   Generations& generations_;
   Headers libraryHeaders_;
   Headers plainHeaders_;

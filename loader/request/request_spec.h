@@ -21,6 +21,13 @@ struct TokenSpec {
   TokenSource source;
 };
 
+/// What `ImageCache::put` has in place of a server's answer.
+struct GivenResponse {
+  std::string checksum;  ///< Made beforehand, since the loop does nothing slow.
+  Bytes body;
+  Headers headers;
+};
+
 /// A `Request`'s contents, as the caller gave them.
 struct RequestSpec {
   static const RequestSpec& of(const Request& request) { return *request.spec_; }
@@ -29,6 +36,17 @@ struct RequestSpec {
 
   /// Empty if there is no token.
   std::string_view tokenHeader() const { return token ? token->headerName : std::string_view(); }
+
+  int neededWidth() const { return rendition.box ? rendition.box->width : Request::kAny; }
+
+  /// For a request that stands in for `other`.
+  void keepPrecautionsOf(const RequestSpec& other) {
+    usesMemory &= other.usesMemory;
+    usesDisk &= other.usesDisk;
+    if (!proxy) proxy = other.proxy;
+    if (!defaultProxy) defaultProxy = other.defaultProxy;
+    blockedSchemes = other.blockedSchemes;
+  }
 
   SourceKind kind = SourceKind::Url;  ///< Never `DataUrl`: the text has not been parsed yet.
   std::string location;               ///< The URL, the path, or a serial number for bytes.
@@ -46,6 +64,19 @@ struct RequestSpec {
   std::shared_ptr<Executor> executor;
   std::vector<SizedUrl> sizedUrls;     ///< Narrowest first. They take the place of `location`.
   std::vector<RequestSpec> fallbacks;  ///< These have none of their own.
+  bool usesMemory = true;
+  bool usesDisk = true;
+  std::optional<std::string> proxy;
+  std::shared_ptr<const ProxySource> defaultProxy;
+
+  // The loader's own additions.
+
+  std::optional<Error> hookFailure;
+  /// What the hook makes of this request without its size, if that is another URL or key.
+  std::shared_ptr<const RequestSpec> unsized;
+  std::vector<RequestSpec> hookedUrls;  ///< What it has made of each of `sizedUrls`.
+  std::shared_ptr<const GivenResponse> given;
+  std::vector<std::string> blockedSchemes;  ///< Their fetchers need the thread that is waiting.
 };
 
 }  // namespace triptych::detail

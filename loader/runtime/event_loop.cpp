@@ -14,9 +14,9 @@ EventLoop::Timer::Timer(EventLoop& loop, std::chrono::milliseconds delay,
   loop.timers_.emplace(key_, std::move(task));
 }
 
-void EventLoop::start(Hooks hooks) {
+void EventLoop::start(Hooks hooks, const char* threadName) {
   hooks_ = std::move(hooks);
-  thread_ = startLoaderThread("triptych-loop", ThreadRole::Pipeline, [this] { run(); });
+  thread_ = startLoaderThread(threadName, ThreadRole::Pipeline, [this] { run(); });
 }
 
 void EventLoop::stop() {

@@ -39,7 +39,7 @@ class EventLoop {
   explicit EventLoop(std::shared_ptr<Mailbox> mailbox) : mailbox_(std::move(mailbox)) {}
 
   /// Throws if there is no room for the thread.
-  void start(Hooks hooks);
+  void start(Hooks hooks, const char* threadName = "triptych-loop");
 
   /// Runs what is queued, then ends the thread.
   void stop();

@@ -8,6 +8,10 @@
 
 namespace triptych::detail {
 
+/// From then on, misuse within the host's code is not caught: its frames have not been unwound.
+void noteProgramLacksExceptions() noexcept;
+void endIfUncatchable(const std::exception& thrown) noexcept;
+
 /// Runs the host's code. What it throws is logged and goes no further.
 template <class Function>
 void callGuarded(Function&& function) {
@@ -15,6 +19,7 @@ void callGuarded(Function&& function) {
     const HostCodeScope scope;
     function();
   } catch (const std::exception& failure) {
+    endIfUncatchable(failure);
     logMessage(LogLevel::Warning, "a callback threw: ", failure.what());
   } catch (...) {
     logMessage(LogLevel::Warning, "a callback threw");
@@ -40,6 +45,7 @@ auto resultOf(Work&& work) -> decltype(work()) {
   } catch (const std::bad_alloc&) {
     return outOfMemory();
   } catch (const std::exception& failure) {
+    endIfUncatchable(failure);
     return errorOf(ErrorKind::Io, failure.what());
   } catch (...) {
     return errorOf(ErrorKind::Io, "an unknown exception was thrown");

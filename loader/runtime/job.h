@@ -11,6 +11,7 @@
 
 #include "loader/runtime/work_queue.h"
 #include "triptych/image.h"
+#include "triptych/request.h"
 
 // Shared work, which lives on the loop.
 namespace triptych::detail {
@@ -21,6 +22,8 @@ struct Demand {
   bool progress = false;
   bool previews = false;
   bool previewsIfSlow = false;
+  /// A job keeps the first that any subscriber has had.
+  std::shared_ptr<const ProxySource> defaultProxy{};
 
   bool operator==(const Demand&) const = default;
 };
@@ -42,19 +45,23 @@ struct JobUpdate {
 /// The sum of many demands, in O(1) for each change.
 class DemandTally {
  public:
-  void add(Demand demand, int count) {
+  void add(const Demand& demand, int count) {
     urgencies_.at(static_cast<std::size_t>(demand.rank.urgency)) += count;
     if (count > 0) order_ = std::min(order_, demand.rank.order);
     progress_ += demand.progress ? count : 0;
     previews_ += demand.previews ? count : 0;
     previewsIfSlow_ += demand.previewsIfSlow ? count : 0;
+    if (!defaultProxy_) defaultProxy_ = demand.defaultProxy;
   }
 
   Demand total() const {
     std::size_t highest = urgencies_.size() - 1;
     while (highest > 0 && urgencies_.at(highest) == 0) --highest;
-    return {
-        {static_cast<Urgency>(highest), order_}, progress_ > 0, previews_ > 0, previewsIfSlow_ > 0};
+    return {{static_cast<Urgency>(highest), order_},
+            progress_ > 0,
+            previews_ > 0,
+            previewsIfSlow_ > 0,
+            defaultProxy_};
   }
 
  private:
@@ -63,6 +70,7 @@ class DemandTally {
   int progress_ = 0;
   int previews_ = 0;
   int previewsIfSlow_ = 0;
+  std::shared_ptr<const ProxySource> defaultProxy_;
 };
 
 template <class Outcome>
@@ -82,7 +90,7 @@ class Job : public std::enable_shared_from_this<Job<Outcome>> {
    public:
     Subscription(Demand demand, std::function<void(const JobUpdate&)> onUpdate,
                  std::function<void(const Result<Outcome>&)> onDone)
-        : demand_(demand), onUpdate_(std::move(onUpdate)), onDone_(std::move(onDone)) {}
+        : demand_(std::move(demand)), onUpdate_(std::move(onUpdate)), onDone_(std::move(onDone)) {}
     Subscription(const Subscription&) = delete;
     Subscription& operator=(const Subscription&) = delete;
     ~Subscription() {
@@ -112,7 +120,7 @@ class Job : public std::enable_shared_from_this<Job<Outcome>> {
     bool isJoinable() const { return !job_ || job_->isJoinable(); }
 
     void setDemand(Demand demand) {
-      const Demand previous = std::exchange(demand_, demand);
+      const Demand previous = std::exchange(demand_, std::move(demand));
       if (job_) job_->replaceDemand(&previous, &demand_);
     }
 

@@ -14,6 +14,14 @@ bool isValidAppName(std::string_view name) {
                              [&](char c) { return isAlphanumeric(c) || contains(" ._-", c); });
 }
 
+// The first of them that is asked for. To ignore it would be to break a promise without a word.
+const char* connectionOptionIn(const HttpOptions& http) {
+  if (http.blockPrivateAddresses) return "blockPrivateAddresses";
+  if (http.proxy) return "proxy";
+  if (!http.caFile.empty()) return "caFile";
+  return http.clientCertificate.empty() ? nullptr : "clientCertificate";
+}
+
 LoaderOptions validated(LoaderOptions options) {
   const auto require = [](bool holds, const char* rule) {
     if (!holds) throw std::invalid_argument(concat("LoaderOptions: ", rule));
@@ -29,6 +37,8 @@ LoaderOptions validated(LoaderOptions options) {
                   .count() > 0,
           "timeouts must be positive");
   require(http.maxRequestsPerSecond >= 0, "maxRequestsPerSecond must not be negative");
+  require(http.clientKey.empty() || !http.clientCertificate.empty(),
+          "clientKey needs a clientCertificate");
   require(options.clock && options.fileSystem, "clock and fileSystem must not be null");
   require(options.appName.empty() || isValidAppName(options.appName),
           "appName must begin with a letter or a digit, and hold only those, spaces and \"._-\"");
@@ -36,6 +46,10 @@ LoaderOptions validated(LoaderOptions options) {
   for (const auto& [scheme, fetcher] : options.fetchers) {
     require(fetcher && scheme == toLower(scheme),
             "a fetcher is null, or its scheme is not in lower case");
+    const bool connects =
+        fetcher->asStreaming() != nullptr && (scheme == "http" || scheme == "https");
+    if (const char* option = connects ? connectionOptionIn(http) : nullptr)
+      require(false, concat(option, " cannot hold on the program's own network").c_str());
   }
 
   // So that "for ever", written as `max()`, cannot overflow a sum.
@@ -47,8 +61,9 @@ LoaderOptions validated(LoaderOptions options) {
   options.http.deadConnectionTimeout = std::min(http.deadConnectionTimeout, kLongestSilence);
   if (!options.decodeThreads) options.decodeThreads = usableProcessors();
   // The disk is opened later, when the program may have changed its working directory.
-  if (std::error_code ignored; !options.cacheDirectory.empty()) {
-    options.cacheDirectory = std::filesystem::absolute(options.cacheDirectory, ignored);
+  for (std::filesystem::path* path :
+       {&options.cacheDirectory, &options.http.clientCertificate, &options.http.clientKey}) {
+    if (std::error_code ignored; !path->empty()) *path = std::filesystem::absolute(*path, ignored);
   }
   return options;
 }

@@ -4,6 +4,7 @@
 #include <atomic>
 #include <memory>
 
+#include "loader/runtime/client_certificate.h"
 #include "loader/runtime/mailbox.h"
 #include "triptych/image.h"
 #include "triptych/loader_options.h"
@@ -34,6 +35,7 @@ struct LoaderContext {
   bool hasDisk() const { return options.diskCacheBytes > 0; }
 
   const LoaderOptions options;
+  const std::optional<ClientCertificate> clientCertificate = ClientCertificate::read(options);
   mutable Counters counters;
   const std::shared_ptr<Mailbox> loop = std::make_shared<Mailbox>();
 };

@@ -121,7 +121,7 @@ TEST_F(ResponseBodyTest, ACutThatOnlyTheDecoderCanSeeIsABrokenConnection) {
   const ScriptedServer server([&](const Conversation& talk) {
     const std::string& file = files.at(talk.target[1] - '0');
     const bool isWhole = talk.number % 2 == 1;
-    talk.sendHead(200, "");
+    talk.sendHead(200, closing());
     talk.send(file.substr(0, isWhole ? file.size() : std::stoul(talk.target.substr(3))));
     talk.hangUp();
   });
@@ -134,7 +134,7 @@ TEST_F(ResponseBodyTest, ACutThatOnlyTheDecoderCanSeeIsABrokenConnection) {
 
 TEST_F(ResponseBodyTest, ButAnAnswerThatIsNoImageIsNot) {
   const ScriptedServer server([&](const Conversation& talk) {
-    talk.sendHead(talk.target == "/none" ? 204 : 200, "");
+    talk.sendHead(talk.target == "/none" ? 204 : 200, closing());
     if (talk.target == "/text") talk.send("Bad id");
     talk.hangUp();
   });
@@ -144,7 +144,7 @@ TEST_F(ResponseBodyTest, ButAnAnswerThatIsNoImageIsNot) {
 
 TEST_F(ResponseBodyTest, AndAStaleCopyStandsInForIt) {
   const ScriptedServer server([&](const Conversation& talk) {
-    talk.sendHead(200, "Cache-Control: max-age=0\r\n");
+    talk.sendHead(200, closing() + "Cache-Control: max-age=0\r\n");
     talk.send(solidPng(kRed).substr(0, talk.number == 0 ? 9999 : 50));
     talk.hangUp();
   });

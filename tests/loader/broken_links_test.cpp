@@ -73,13 +73,15 @@ TEST_P(BrokenLinkTest, AStaleCopyStandsInWhileItStaysBroken) {
   clock->advance(24h * 8);
   for (const std::size_t bytes : {0, 20, 100}) {
     restart();
-    relay().breakNext(6, Relay::Fault::Reset, bytes);
+    // Qt has retries of its own.
+    relay().breakNext(isOnLibcurl() ? 6 : 100, Relay::Fault::Reset, bytes);
     EXPECT_EQ(get(linked("/a.png")), "disk RRRR stale");
     EXPECT_EQ(get(linked("/a.png?other")), "network");
   }
 }
 
 TEST_P(BrokenLinkTest, ADeadConnectionIsRetiredWithoutCostingARetry) {
+  ONLY_ON_LIBCURL("Qt does not say which connection a request is on");
   start(GetParam());
   options.http.deadConnectionTimeout = 200ms;
   options.http.stallTimeout = 1h;
@@ -89,6 +91,16 @@ TEST_P(BrokenLinkTest, ADeadConnectionIsRetiredWithoutCostingARetry) {
   for (int index = 0; index < 10; ++index) load(linked(concat("/a.png?", index)));
   EXPECT_THAT(results.waitFor(10), Each("network RRRR"));
   EXPECT_EQ(get(linked("/a.png?later")), "network RRRR");
+}
+
+TEST_P(BrokenLinkTest, AfterAStallTheRetryTakesAnotherConnection) {
+  start(GetParam());
+  options.http.stallTimeout = 300ms;
+  options.http.maxRetries = 20;  // On a busy machine a good attempt may time out too.
+  get(linked("/a.png"));
+  relay().silenceOpenConnections();
+  for (int index = 0; index < 10; ++index) load(linked(concat("/a.png?", index)));
+  EXPECT_THAT(results.waitFor(10), Each("network RRRR"));
 }
 
 INSTANTIATE_TEST_SUITE_P(EachWire, BrokenLinkTest,
@@ -122,6 +134,7 @@ TEST_F(LinkTest, AStreamThatWaitsItsTurnHasNotStalled) {
 }
 
 TEST_F(LinkTest, AHostWhoseHttp2IsBrokenIsAskedOverHttp1) {
+  ONLY_ON_LIBCURL("Qt does not mind this fault");
   start(Wire::Http2, "add_header Upgrade h2,h2c;");
   options.http.maxRetries = 0;
   for (int index = 0; index < 10; ++index) load(linked(concat("/a.png?", index)));

@@ -8,6 +8,7 @@ namespace {
 using SlowServerTest = LoaderFixture;
 
 TEST_F(SlowServerTest, IsTakenForDeadOnlyOnce) {
+  ONLY_ON_LIBCURL("Qt does not say which connection a request is on");
   options.http.deadConnectionTimeout = 50ms;
   options.http.maxRetries = 0;
   const ScriptedServer server([](const Conversation& talk) {
@@ -36,6 +37,7 @@ TEST_F(SlowServerTest, ABodyThatNobodyWantsIsNotWaitedFor) {
 using RefusalTest = LoaderFixture;
 
 TEST_F(RefusalTest, AProxyThatRefusesThePasswordIsAskedOnce) {
+  ONLY_ON_LIBCURL("Qt signs in to its own proxy");
   const ScriptedServer proxy([](const Conversation& talk) { talk.respond(407, ""); });
   options.http.proxy = "http://me:wrong@" + proxy.url("").substr(7);
   for (const char* url : {"https://example.invalid/a", "http://example.invalid/a"})

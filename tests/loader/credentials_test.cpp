@@ -88,6 +88,7 @@ TEST_F(CredentialsTest, AHeaderThatSpellsAnAccountIsNotThatAccount) {
 }
 
 TEST_F(CredentialsTest, DifferentOnesShareNeitherAJobNorAnEntry) {
+  ONLY_ON_LIBCURL("a manager may add an Authorization of its own, so the server is asked again");
   loader().pause();
   const std::vector<Request> requests = {url,
                                          Request(url).header("Authorization", "a"),

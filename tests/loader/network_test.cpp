@@ -39,7 +39,8 @@ TEST_F(NetworkTest, SendsWhatABrowserWouldOverOneConnection) {
                                  std::regex("(image/avif,)?(image/webp,)?image/jpeg,image/"
                                             "png,(image/gif,)?image/bmp,\\*/\\*;q=0.1")))
         << talk.header("Accept");
-    talk.sendHead(103, "Link: </x>\r\nCache-Control: no-store\r\n");
+    // Qt 6.4 takes an interim response for the final one.
+    if (isOnLibcurl()) talk.sendHead(103, "Link: </x>\r\nCache-Control: no-store\r\n");
     talk.respond(200, picture);
   });
   options.http.headers = {{"X-A", "loader"}, {"Accept-Encoding", "br"}};
@@ -53,7 +54,8 @@ TEST_F(NetworkTest, SendsWhatABrowserWouldOverOneConnection) {
 
 TEST_F(NetworkTest, RetriesTwiceAndWaitsAsTold) {
   const ScriptedServer server([&](const Conversation& talk) {
-    if (talk.number == 0) return talk.hangUp();
+    // After a hang-up Qt would ask again by itself.
+    if (talk.number == 0) return isOnLibcurl() ? talk.hangUp() : talk.respond(500, "");
     talk.number == 1 ? talk.respond(429, "", "Retry-After: 7\r\n")
                      : talk.respond(talk.number == 2 ? 200 : 503, picture);
   });
@@ -104,7 +106,7 @@ TEST_F(NetworkTest, ACutBodyIsAnErrorHoweverItWasFramed) {
 
 TEST_F(NetworkTest, ADecodersWordsDoNotMakeAWholeBodyACutOne) {
   const ScriptedServer server([&](const Conversation& talk) {
-    talk.sendHead(200, "") && talk.send(picture);
+    talk.sendHead(200, closing()) && talk.send(picture);
     talk.hangUp();
   });
   const Transformation failing{
@@ -172,7 +174,7 @@ TEST_F(NetworkTest, SizeLimitsEndADownloadEarly) {
   const std::string bomb = deflated(std::string(2 << 20, '\0'));
   const ScriptedServer server([&](const Conversation& talk) {
     if (talk.target == "/declared") talk.sendHead(200, "Content-Length: 99999999999\r\n");
-    if (talk.target == "/bomb") talk.respond(200, bomb, "Content-Encoding: gzip\r\n");
+    if (talk.target == "/bomb") talk.respond(200, bomb, closing() + "Content-Encoding: gzip\r\n");
     if (talk.target == "/line")
       talk.sendHead(200, concat("X: ", std::string(200'000, 'x'), "\r\n"));
     const bool endless = talk.target == "/body" || talk.target == "/headers";
@@ -183,9 +185,11 @@ TEST_F(NetworkTest, SizeLimitsEndADownloadEarly) {
       ++round;
     talk.stall();
   });
-  for (const char* path : {"/declared", "/bomb", "/line", "/body", "/headers"})
-    EXPECT_EQ(get(server.url(path)), "too_large") << path;
-  EXPECT_EQ(server.requests.value(), 5);
+  std::vector paths{"/declared", "/bomb", "/body"};
+  // Qt shows nothing of a head until it is whole.
+  if (isOnLibcurl()) paths.insert(paths.end(), {"/line", "/headers"});
+  for (const char* path : paths) EXPECT_EQ(get(server.url(path)), "too_large") << path;
+  EXPECT_EQ(server.requests.value(), paths.size());
   expectNothingCached();
 }
 
@@ -221,6 +225,7 @@ TEST_F(NetworkTest, RedirectsAreBoundedAndGoOnlyToHttp) {
 }
 
 TEST_F(NetworkTest, TheGuardJudgesTheAddressAtEveryHop) {
+  ONLY_ON_LIBCURL("the guard is refused on any other network");
   const ScriptedServer inner([&](const Conversation& talk) { talk.respond(200, picture); });
   const ScriptedServer outer(
       [&](const Conversation& talk) {
@@ -238,6 +243,7 @@ TEST_F(NetworkTest, TheGuardJudgesTheAddressAtEveryHop) {
 }
 
 TEST_F(NetworkTest, AProxyGetsPunycodeAndUnderTheGuardNoPrivateLiteral) {
+  ONLY_ON_LIBCURL("the guard is refused on any other network");
   SharedList<std::string> targets;
   const ScriptedServer proxy([&](const Conversation& talk) {
     targets.add(talk.target);

@@ -38,6 +38,7 @@ TEST_F(NginxTest, TlsIsVerifiedByDefault) {
 }
 
 TEST_F(NginxTest, NoRequestWaitsOnAConnectionThatIsFullOfWhatWasCancelled) {
+  ONLY_ON_LIBCURL("Qt's connections are not ours to close");
   Nginx& server = startSecure("location = /large.png { limit_rate 100k; }");
   writeFile(server.root() / "large.png", solidPng(kBlue) + std::string(8 * kMebibyte, '\0'));
   const auto target = std::make_shared<RecordingTarget>();
@@ -80,7 +81,8 @@ TEST_F(NginxTest, AStalledDownloadResumesByRange) {
   options.http.stallTimeout = 500ms;
   EXPECT_EQ(asText(*loader().getBytes(server.url("/large.png"))->bytes), file);
   EXPECT_EQ(loader().stats().bytesDownloaded, file.size());
-  EXPECT_THAT(server.stopAndReadLog(), Contains(StartsWith("HTTP/2.0 206")));
+  EXPECT_THAT(server.stopAndReadLog(),
+              Contains(StartsWith(isOnLibcurl() ? "HTTP/2.0 206" : "HTTP/1.1 206")));
 }
 
 /// The recipe in docs/http.md, with this test's own paths.

@@ -44,7 +44,7 @@ TEST_F(PartialImagesTest, ABrokenConnectionIsRetriedBeforeItsPartIsShown) {
     if (talk.target == "/mended" && requests.value() > 1)
       return talk.respond(200, picture, "Cache-Control: no-store\r\n");
     if (talk.target == "/length") talk.respondInPart(picture, half.size());
-    if (talk.target != "/length") talk.sendHead(200, "") && talk.send(half);
+    if (talk.target != "/length") talk.sendHead(200, closing()) && talk.send(half);
     talk.hangUp();
   });
   EXPECT_EQ(get(server.url("/mended")), "network RRRR");

@@ -287,6 +287,7 @@ TEST_P(LayoutsTest, ALongFeedLoadsWhatIsNearAndLetsGoOfWhatIsFar) {
 
   QScrollBar& bar = *window.findChild<QScrollArea*>()->verticalScrollBar();
   runUntil([&] { return bar.setValue(bar.maximum()), hasImage(made.back()); });
+  settleQt();  // The column grows a turn after its views have asked for more room.
   EXPECT_FALSE(hasImage(made[0]));
   EXPECT_EQ(made[0]->size(), first);
   EXPECT_LE(std::ranges::count_if(made, hasImage), 14);

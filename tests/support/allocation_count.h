@@ -4,8 +4,6 @@
 
 namespace triptych::test {
 
-inline constexpr std::int64_t kMebibyte = 1 << 20;
-
 std::uint64_t allocationsOnThisThread();
 
 /// Measures how far the whole process's heap has grown, at most, since this was made.

@@ -26,6 +26,8 @@ using namespace std::chrono_literals;
 using detail::concat;
 using samples::ScratchDirectory;
 
+inline constexpr std::int64_t kMebibyte = 1 << 20;
+
 inline std::string readFile(const fs::path& path) {
   std::ostringstream text;
   text << std::ifstream(path, std::ios::binary).rdbuf();

@@ -4,6 +4,7 @@
 
 #include "tests/support/images.h"
 #include "tests/support/matchers.h"
+#include "tests/support/network_under_test.h"
 #include "triptych/triptych.h"
 
 namespace triptych::test {
@@ -59,7 +60,9 @@ class LoaderFixture : public testing::Test {
 
   /// Made on first use, so that a test can change `options` before.
   ImageLoader& loader() {
-    return loader_ ? *loader_ : *(loader_ = std::make_unique<ImageLoader>(options));
+    if (!loader_)
+      loader_ = std::make_unique<ImageLoader>(isOnLibcurl() ? options : toOtherNetwork(options));
+    return *loader_;
   }
   /// Destroys the loader; the next one has only the disk to go by.
   void restart() { loader_.reset(); }

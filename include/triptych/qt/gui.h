@@ -30,18 +30,26 @@ TRIPTYCH_API std::shared_ptr<Executor> guiExecutor();
 TRIPTYCH_API LoadHandle load(ImageLoader& loader, Request request, QObject* context,
                              ImageCallback callback);
 
+namespace detail {
+/// Asks Qt for a URL's proxy.
+TRIPTYCH_API ProxySource proxySource();
+}  // namespace detail
+
 }  // namespace triptych::qt
 
 // With these, a QUrl or a QString is a `Request`, and a QImage a placeholder or an error image.
+// Such a request follows Qt's proxy, as does whatever a function or a view of this adapter loads.
 
 template <>
 struct triptych::Adapter<QUrl> {
   static std::string toUrl(const QUrl& url) { return url.toEncoded().toStdString(); }
+  static ProxySource defaultProxy() { return qt::detail::proxySource(); }
 };
 
 template <>
 struct triptych::Adapter<QString> {
   static std::string toUrl(const QString& url) { return url.toStdString(); }
+  static ProxySource defaultProxy() { return qt::detail::proxySource(); }
 };
 
 template <class Left, class Right>

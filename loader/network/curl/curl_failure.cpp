@@ -5,8 +5,6 @@
 namespace triptych::detail {
 namespace {
 
-constexpr int kProxyAuthenticationRequired = 407;
-
 bool mentionsAny(std::string_view text, std::initializer_list<std::string_view> parts) {
   const std::string lower = toLower(text);
   return std::ranges::any_of(parts, [&](std::string_view part) { return contains(lower, part); });
@@ -36,6 +34,9 @@ ErrorKind kindOf(CURLcode code, std::string_view text) {
       return mentionsAny(text, {"certificate", "handshake failure", "unknown ca", "access denied"})
                  ? ErrorKind::Tls
                  : ErrorKind::Network;
+    // For a key that it cannot read.
+    case CURLE_BAD_FUNCTION_ARGUMENT:
+      return mentionsAny(text, {"private key"}) ? ErrorKind::Tls : ErrorKind::Network;
     case CURLE_PEER_FAILED_VERIFICATION:
     case CURLE_SSL_CACERT_BADFILE:
     case CURLE_SSL_CERTPROBLEM:

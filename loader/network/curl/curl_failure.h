@@ -8,6 +8,8 @@
 
 namespace triptych::detail {
 
+inline constexpr int kProxyAuthenticationRequired = 407;
+
 /// All that libcurl says of a failed transfer. Its code alone does not give the cause.
 struct CurlFailure {
   CURLcode code = CURLE_OK;

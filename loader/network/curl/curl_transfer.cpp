@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "loader/http/header_fields.h"
+#include "loader/network/curl/identity.h"
 #include "loader/runtime/guarded.h"
 #include "loader/system/trust.h"
 
@@ -16,9 +17,9 @@ Error blockedAddress(const std::string& host) {
 
 }  // namespace
 
-CurlTransfer::CurlTransfer(const Exchange& exchange, const HttpOptions& options,
+CurlTransfer::CurlTransfer(const Exchange& exchange, const LoaderContext& context,
                            const AddressGuard* guard, Connections& connections)
-    : exchange_(exchange), options_(options), guard_(guard), connections_(connections) {}
+    : exchange_(exchange), context_(context), guard_(guard), connections_(connections) {}
 
 Result<void> CurlTransfer::prepare(Workarounds workarounds) {
   if (!easy_) return Error{ErrorKind::Io, "libcurl could not start"};
@@ -42,7 +43,11 @@ Result<void> CurlTransfer::prepare(Workarounds workarounds) {
   setCallbacks();
   setHeaders();
   updateWeight();
+  setProxyScheme(workarounds.proxyScheme);
   Result<void> routed = setRoute();
+  if (routed && context_.clientCertificate && exchange_.url.scheme == "https" &&
+      !exchange_.hasLeftOrigin)
+    routed = setClientCertificate(easy_.get(), context_);
   if (setupFailed_) return Error{ErrorKind::InvalidUrl, "libcurl refused the request"};
   return routed;
 }
@@ -68,7 +73,7 @@ void CurlTransfer::setCallbacks() {
 }
 
 void CurlTransfer::setHeaders() {
-  for (const auto& [name, value] : exchange_.headers) {
+  for (const auto& [name, value] : exchange_.request.headers) {
     // To libcurl, "Name:" would mean leaving the header out.
     const std::string line = trim(value).empty() ? name + ';' : concat(name, ": ", value);
     curl_slist* list = curl_slist_append(headerList_.get(), line.c_str());
@@ -79,16 +84,36 @@ void CurlTransfer::setHeaders() {
 }
 
 Result<void> CurlTransfer::setRoute() {
+  const std::string proxy = exchange_.request.proxy.value_or("");
+  // libcurl would read only up to a null, and take that for no proxy.
+  if (contains(proxy, '\0')) return Error{ErrorKind::InvalidUrl, "the proxy is malformed"};
   // Under the guard the environment has no say, or a proxy there would quietly switch it off.
-  if (options_.proxy || guard_ != nullptr) {
-    set(CURLOPT_PROXY, options_.proxy.value_or("").c_str());
+  if (exchange_.request.proxy || guard_ != nullptr) {
+    set(CURLOPT_PROXY, proxy.c_str());
     set(CURLOPT_NOPROXY, "");
   }
-  if (guard_ == nullptr || options_.proxy.value_or("").empty()) return {};
+  if (guard_ == nullptr || proxy.empty()) return {};
   // The only address that we will see is the proxy's, which the program chose.
   const AddressGuard* guard = std::exchange(guard_, nullptr);
   if (!guard->allowsHost(exchange_.url.host)) return blockedAddress(exchange_.url.host);
   return {};
+}
+
+void CurlTransfer::setProxyScheme(ProxySignIn::Schemes scheme) {
+  if (scheme == CURLAUTH_BASIC) return;
+  curl_easy_setopt(easy_.get(), CURLOPT_PROXYAUTH, scheme);
+  // This stands for the user who is signed in to the system. A name in the proxy's URL outranks it.
+  if (scheme != CURLAUTH_DIGEST) set(CURLOPT_PROXYUSERPWD, ":");
+}
+
+bool CurlTransfer::wasRefusedByProxy() const {
+  return code_ && !hasHead_ && failureFor(*code_).connectStatus == kProxyAuthenticationRequired;
+}
+
+ProxySignIn::Schemes CurlTransfer::proxySchemes() const {
+  long schemes = 0;
+  curl_easy_getinfo(easy_.get(), CURLINFO_PROXYAUTH_AVAIL, &schemes);
+  return static_cast<ProxySignIn::Schemes>(schemes);
 }
 
 SteadyTime CurlTransfer::quietSince() const {
@@ -108,12 +133,14 @@ void CurlTransfer::noteEnd() {
 CurlFailure CurlTransfer::failureFor(CURLcode code) const {
   CurlFailure failure{code, errorText_};
   curl_easy_getinfo(easy_.get(), CURLINFO_HTTP_CONNECTCODE, &failure.connectStatus);
+  if (isChallenged_) failure.connectStatus = kProxyAuthenticationRequired;
   curl_easy_getinfo(easy_.get(), CURLINFO_PROXY_ERROR, &failure.socksError);
   return failure;
 }
 
 Result<void> CurlTransfer::resultFor(CURLcode code) const {
   if (failure_) return *failure_;
+  if (isChallenged_) return failureFor(code).toError();
   if (code == CURLE_OK && hasHead_) return {};
   // As without TLS, it is the decoder that says whether such a body is whole.
   if (endsByClosing_ && failureFor(code).lacksCloseNotify()) return {};
@@ -168,12 +195,18 @@ void CurlTransfer::onConnected(const SocketEnds& ends) {
 bool CurlTransfer::onHeaderLine(std::string_view line) {
   headerBytes_ += line.size();
   if (headerBytes_ > options_.maxHeaderBytes) {
-    failure_ = Error{ErrorKind::TooLarge, concat("the headers are larger than the limit of ",
-                                                 options_.maxHeaderBytes, " bytes")};
+    failure_ = headersTooLarge(options_.maxHeaderBytes);
     return false;
   }
   std::optional<ResponseHead> head = headParser_.addLine(line);
   if (!head) return true;
+  // Without a tunnel, a proxy's demands come as the server's answers do.
+  isChallenged_ = head->status == kProxyAuthenticationRequired && exchange_.url.scheme == "http" &&
+                  exchange_.request.proxy != "";
+  if (isChallenged_) {
+    headParser_ = {};
+    return true;
+  }
   hasHead_ = true;
   headCameAt_ = lastActivity_;
   isMultiplexed_ = head->multiplexed;
@@ -202,6 +235,8 @@ std::size_t CurlTransfer::writeCallback(char* data, std::size_t /*size*/, std::s
                                         void* self) {
   auto& transfer = *static_cast<CurlTransfer*>(self);
   ResponseReceiver& receiver = *transfer.exchange_.receiver;
+  // libcurl passes on the body of a 407 only if it has no answer to it.
+  if (transfer.isChallenged_) return CURL_WRITEFUNC_ERROR;
   const auto deliver = [&] {
     transfer.paused_ = !receiver.tryResume();
     return transfer.paused_ || receiver.onData(asBytes({data, count}));

@@ -8,6 +8,7 @@
 #include "loader/http/address_rules.h"
 #include "loader/network/curl/connections.h"
 #include "loader/network/curl/curl_failure.h"
+#include "loader/network/curl/proxy_sign_in.h"
 #include "loader/network/transport.h"
 #include "src/support/c_handle.h"
 #include "triptych/loader_options.h"
@@ -20,10 +21,11 @@ class CurlTransfer {
   struct Workarounds {
     bool http1Only = false;
     bool freshLookup = false;
+    ProxySignIn::Schemes proxyScheme = CURLAUTH_BASIC;
   };
 
   /// `guard` is null when every address is allowed. All four must outlive it.
-  CurlTransfer(const Exchange& exchange, const HttpOptions& options, const AddressGuard* guard,
+  CurlTransfer(const Exchange& exchange, const LoaderContext& context, const AddressGuard* guard,
                Connections& connections);
   CurlTransfer(const CurlTransfer&) = delete;
   CurlTransfer& operator=(const CurlTransfer&) = delete;
@@ -50,6 +52,10 @@ class CurlTransfer {
   }
   bool violatedHttp2() const { return code_ && failureFor(*code_).violatesHttp2(); }
 
+  /// Whether it has ended with a 407, and the schemes that the proxy then named.
+  bool wasRefusedByProxy() const;
+  ProxySignIn::Schemes proxySchemes() const;
+
   void updateWeight();
   /// libcurl is done with it.
   void noteResult(CURLcode code) { code_ = code; }
@@ -67,6 +73,7 @@ class CurlTransfer {
   }
   void setHeaders();
   Result<void> setRoute();
+  void setProxyScheme(ProxySignIn::Schemes scheme);
   void setCallbacks();
 
   CurlFailure failureFor(CURLcode code) const;
@@ -83,7 +90,8 @@ class CurlTransfer {
                                int ownPort);
 
   const Exchange& exchange_;
-  const HttpOptions& options_;
+  const LoaderContext& context_;
+  const HttpOptions& options_ = context_.options.http;
   const AddressGuard* guard_;
   Connections& connections_;
   std::shared_ptr<Connection> connection_;
@@ -102,6 +110,7 @@ class CurlTransfer {
   std::optional<CURLcode> code_;
   bool isConnected_ = false;
   bool hasHead_ = false;
+  bool isChallenged_ = false;  // The last head was a proxy's 407, which libcurl may yet answer.
   bool isMultiplexed_ = false;
   bool endsByClosing_ = false;
   bool paused_ = false;

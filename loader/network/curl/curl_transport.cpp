@@ -1,5 +1,3 @@
-
-
 #include <mutex>
 #include <thread>
 
@@ -34,8 +32,8 @@ void leaveLookupsBehind(CURLM* multi) {
 
 class CurlTransport : public Transport {
  public:
-  explicit CurlTransport(const HttpOptions& options)
-      : options_(options), transfers_(options, [this] { wake(); }) {}
+  explicit CurlTransport(const LoaderContext& context)
+      : options_(context.options.http), transfers_(context, [this] { wake(); }) {}
   CurlTransport(const CurlTransport&) = delete;
   CurlTransport& operator=(const CurlTransport&) = delete;
   ~CurlTransport() override { endThread(); }
@@ -152,8 +150,8 @@ class CurlTransport : public Transport {
 
 }  // namespace
 
-std::unique_ptr<Transport> makeCurlTransport(const HttpOptions& options) {
-  return std::make_unique<CurlTransport>(options);
+std::unique_ptr<Transport> makeCurlTransport(const LoaderContext& context) {
+  return std::make_unique<CurlTransport>(context);
 }
 
 }  // namespace triptych::detail

@@ -11,14 +11,17 @@ using Protocol = OriginState::Protocol;
 
 constexpr std::size_t kOriginsRemembered = 1024;
 constexpr milliseconds kProbeTimeout(1000);
-// A body that nobody wants is read only so that its connection can be used again.
-constexpr milliseconds kUnwantedBodyTimeout(100);
+
+// The environment may name a proxy for each scheme.
+std::string proxyKeyOf(const Exchange& exchange) {
+  return exchange.request.proxy.value_or(" " + exchange.url.scheme);
+}
 
 }  // namespace
 
-TransferSet::TransferSet(const HttpOptions& options, std::function<void()> wake)
-    : options_(options),
-      guard_(options.allowedAddresses),
+TransferSet::TransferSet(const LoaderContext& context, std::function<void()> wake)
+    : context_(context),
+      guard_(options_.allowedAddresses),
       wake_(std::move(wake)),
       origins_(kOriginsRemembered) {}
 
@@ -28,8 +31,10 @@ bool TransferSet::Round::hasPassed(SteadyTime deadline) {
 }
 
 void TransferSet::add(Exchange exchange) {
-  std::shared_ptr<OriginState> notes = origins_.get(exchange.url.origin).value_or(nullptr);
-  if (!notes) origins_.put(exchange.url.origin, notes = std::make_shared<OriginState>());
+  // What one way to an origin is like says nothing of another.
+  const std::string route = concat(exchange.url.origin, ' ', exchange.request.proxy.value_or(""));
+  std::shared_ptr<OriginState> notes = origins_.get(route).value_or(nullptr);
+  if (!notes) origins_.put(route, notes = std::make_shared<OriginState>());
   active_.emplace_back(std::move(exchange), std::move(notes), wake_);
 }
 
@@ -83,9 +88,13 @@ TransferSet::Ending TransferSet::startIfDue(Active& active, Round& round) {
     if (!round.hasPassed(*origin.probeSince + longestWait)) return std::nullopt;
   }
 
+  if (!active.signIn)
+    active.signIn.emplace(proxySchemes_.get(proxyKeyOf(active.exchange)).value_or(CURLAUTH_BASIC));
   CurlTransfer& transfer = active.transfer.emplace(
-      active.exchange, options_, options_.blockPrivateAddresses ? &guard_ : nullptr, connections_);
-  if (Result<void> ready = transfer.prepare({active.isHttp1Only, origin.lookupFailed}); !ready)
+      active.exchange, context_, options_.blockPrivateAddresses ? &guard_ : nullptr, connections_);
+  if (Result<void> ready =
+          transfer.prepare({active.isHttp1Only, origin.lookupFailed, active.signIn->scheme()});
+      !ready)
     return ready;
   if (curl_multi_add_handle(round.multi, transfer.handle()) != CURLM_OK)
     return Error{ErrorKind::Io, "libcurl could not start"};
@@ -115,6 +124,8 @@ TransferSet::Ending TransferSet::watch(Active& active, Round& round) {
   transfer.updateWeight();
   if (transfer.hasHead() && !active.isHttp1Only)
     active.origin->protocol = transfer.isMultiplexed() ? Protocol::Http2 : Protocol::Http1;
+  if (transfer.hasHead() && !std::exchange(active.hasSignedIn, true))
+    proxySchemes_.put(proxyKeyOf(active.exchange), active.signIn->scheme());
   if (Ending result = transfer.poll()) return onResult(active, std::move(*result), round);
   if (active.exchange.stop.stop_requested()) return exchangeStopped();
   if (transfer.isPaused()) return std::nullopt;
@@ -161,7 +172,17 @@ bool TransferSet::seemsDead(const Active& active, Round& round) const {
   return !somebodyWaits && round.hasPassed(round.now + limit - connection.silence(round.now));
 }
 
+bool TransferSet::signsInAnotherWay(Active& active) {
+  const CurlTransfer& transfer = active.transfer.value();
+  return transfer.wasRefusedByProxy() &&
+         active.signIn->tryAnother(transfer.proxySchemes(), ProxySignIn::supported());
+}
+
 TransferSet::Ending TransferSet::onResult(Active& active, Result<void> result, Round& round) {
+  if (signsInAnotherWay(active)) {
+    stopTransfer(active, round.multi);
+    return std::nullopt;
+  }
   const CurlTransfer& transfer = active.transfer.value();
   OriginState& origin = *active.origin;
   origin.lookupFailed = transfer.lookupFailed();

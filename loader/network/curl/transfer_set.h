@@ -14,7 +14,7 @@ namespace triptych::detail {
 class TransferSet {
  public:
   /// `wake` is called, on any thread, when an exchange is asked to stop.
-  TransferSet(const HttpOptions& options, std::function<void()> wake);
+  TransferSet(const LoaderContext& context, std::function<void()> wake);
 
   /// It starts in `poll`.
   void add(Exchange exchange);
@@ -31,6 +31,8 @@ class TransferSet {
     std::shared_ptr<OriginState> origin;
     std::stop_callback<std::function<void()>> wakeOnStop;
     std::optional<CurlTransfer> transfer;  ///< Empty while it waits to start.
+    std::optional<ProxySignIn> signIn;     ///< From its first start.
+    bool hasSignedIn = false;
     bool isProbe = false;
     bool hasWaitedForProbe = false;
     bool isHttp1Only = false;
@@ -51,16 +53,19 @@ class TransferSet {
   Ending startIfDue(Active& active, Round& round);
   Ending watch(Active& active, Round& round);
   Ending onResult(Active& active, Result<void> result, Round& round);
+  bool signsInAnotherWay(Active& active);
   bool seemsDead(const Active& active, Round& round) const;
   bool mustNotBeResent(const Active& active) const;
   static void endProbe(Active& active);
   static void stopTransfer(Active& active, CURLM* multi);
 
-  const HttpOptions& options_;
+  const LoaderContext& context_;
+  const HttpOptions& options_ = context_.options.http;
   const AddressGuard guard_;
   const std::function<void()> wake_;
   Connections connections_;
   LruCache<std::string, std::shared_ptr<OriginState>> origins_;
+  LruCache<std::string, ProxySignIn::Schemes> proxySchemes_{16};  // What each has accepted.
   std::list<Active> active_;
 };
 

@@ -1,6 +1,7 @@
 #include <QCoreApplication>
 #include <QThread>
 
+#include "loader/qt/network/proxy.h"
 #include "triptych/qt/gui.h"
 
 namespace triptych::qt {
@@ -41,7 +42,7 @@ LoadHandle load(ImageLoader& loader, Request request, QObject* context, ImageCal
   const auto tie = std::make_shared<LifetimeTie>();
   tie->connection = QObject::connect(context, &QObject::destroyed, [handle] { handle->cancel(); });
   *handle = loader.load(
-      request.executor(guiExecutor()),
+      detail::withQtProxy(std::move(request)).executor(guiExecutor()),
       [tie, callback = std::move(callback)](const Result<Image>& image) { callback(image); });
   return *handle;
 }

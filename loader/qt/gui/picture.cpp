@@ -216,10 +216,11 @@ void Picture::onStandIn(Layer layer) {
 void Picture::onLoaded(const Image& image) {
   if (!previous_.image.isNull() || (!image_.bitmap && image.source != Source::Memory))
     presenter_.fadeFrom(layer(), style.fade);
-  // Sized URLs may have a wider one to give, so only asking again shows that there is none.
-  hasAllThePixels_ = image_.bitmap && image.bitmap->size() == image.original.size &&
-                     !image.original.scalable && asked_->fit == Fit::Contain &&
-                     asked_->box.width > image.original.size.width;
+  // Sized URLs, or a server that is told the size, may have a larger one to give. Only asking
+  // again, and getting the same, shows that there is none.
+  hasAllThePixels_ = image_.bitmap && image_.original.size == image.original.size &&
+                     image.bitmap->size() == image.original.size && !image.original.scalable &&
+                     asked_->fit == Fit::Contain && asked_->box.width > image.original.size.width;
   hasLoaded_ = true;
   wasCached_ = image.source == Source::Memory || isInMemoryFor(*asked_);
   image_ = image;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "loader/qt/network/proxy.h"
+
 namespace triptych::qt::detail {
 namespace {
 
@@ -70,7 +72,7 @@ Request sizedFor(Frame frame, Request request) {
   if (frame.box != Size{Request::kAny, Request::kAny})
     request.size(frame.box.width, frame.box.height);
   request.fit(frame.fit).pixelFormat(PixelFormat::BgraPremultiplied);
-  return request;
+  return withQtProxy(std::move(request));
 }
 
 }  // namespace triptych::qt::detail

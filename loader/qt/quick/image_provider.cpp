@@ -1,29 +1,12 @@
+#include "loader/qt/gui/object_executor.h"
 #include "triptych/qt/quick.h"
 
 namespace triptych::qt {
 namespace {
 
+using detail::ObjectExecutor;
+
 /// QML asks from a thread of its own, where the answer must also arrive.
-class ObjectExecutor : public Executor {
- public:
-  explicit ObjectExecutor(QObject& object) : object_(&object) {}
-
-  void post(std::function<void()> task) override {
-    const std::lock_guard lock(mutex_);
-    if (object_ != nullptr)
-      QMetaObject::invokeMethod(object_, std::move(task), Qt::QueuedConnection);
-  }
-
-  void detach() {
-    const std::lock_guard lock(mutex_);
-    object_ = nullptr;
-  }
-
- private:
-  std::mutex mutex_;
-  QObject* object_;
-};
-
 class Response : public QQuickImageResponse {
  public:
   Response(ImageLoader& loader, Request request) {
@@ -65,6 +48,7 @@ class Provider : public QQuickAsyncImageProvider {
     const bool crops = id.startsWith(cropPrefix);
     const QString url = crops ? id.mid(cropPrefix.size()) : id;
     // A URL that was written as it is has its colon; one from encodeURIComponent does not.
+    // As a QString, it follows Qt's proxy.
     Request request(url.contains(':') ? url : QUrl::fromPercentEncoding(url.toUtf8()));
     if (size.width() > 0) request.width(size.width());
     if (size.height() > 0) request.height(size.height());

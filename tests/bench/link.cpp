@@ -14,6 +14,7 @@
 #include "tests/bench/web_photos.h"
 #include "tests/support/nginx.h"
 #include "tests/support/scripted_server.h"
+#include "triptych/qt/network.h"
 #include "triptych/triptych.h"
 
 namespace triptych::test {
@@ -31,6 +32,8 @@ class OurClient : public Client {
  public:
   explicit OurClient(const fs::path& certificate)
       : loader_({.cacheDirectory = cache_.path(), .http = {.caFile = certificate, .proxy = ""}}) {}
+  /// On a manager, which trusts what Qt does by default.
+  OurClient() : loader_(qt::withNetwork(network_, {.cacheDirectory = cache_.path()})) {}
 
   void load(const std::string& url, Priority priority, std::function<void(bool)> onEnd) override {
     loader_.load(Request(url).size(kThumbnailSide, kThumbnailSide).priority(priority),
@@ -39,18 +42,14 @@ class OurClient : public Client {
 
  private:
   ScratchDirectory cache_;
+  QNetworkAccessManager network_;
   ImageLoader loader_;
 };
 
 class QtClient : public Client {
  public:
-  explicit QtClient(const fs::path& certificate) {
-    tls_.setCaCertificates(QSslCertificate::fromPath(QString::fromStdString(certificate)));
-  }
-
   void load(const std::string& url, Priority priority, std::function<void(bool)> onEnd) override {
     QNetworkRequest request(QUrl(QString::fromStdString(url)));
-    request.setSslConfiguration(tls_);
     // On HTTP/1 only Qt's high priority passes a queue, so that is for whatever outranks the first.
     if (!first_) first_ = priority;
     request.setPriority(priority > *first_ ? QNetworkRequest::HighPriority
@@ -64,7 +63,6 @@ class QtClient : public Client {
   }
 
  private:
-  QSslConfiguration tls_ = QSslConfiguration::defaultConfiguration();
   std::optional<Priority> first_;
   QNetworkAccessManager network_;
   QThreadPool decoders_;
@@ -144,21 +142,26 @@ class LinkBenchmark {
   }
 
   void run(const std::vector<std::string>& chosen) {
-    printHeading({"Seconds until shown", "Protocol", "Least possible", "Qt", "Triptych"});
+    printHeading(
+        {"Seconds until shown", "Protocol", "Least possible", "Qt", "Triptych", "On Qt's network"});
     for (const bool http2 : {true, false}) {
       const Nginx nginx({.tls = true,
                          .server = serverSetup(http2),
                          .certifiedAs = concat("IP:", SlowLink::kAddress)});
+      QSslConfiguration tls = QSslConfiguration::defaultConfiguration();
+      tls.setCaCertificates(QSslCertificate::fromPath(QString::fromStdString(nginx.certificate())));
+      QSslConfiguration::setDefaultConfiguration(tls);
       waitFor(300ms);  // Until it listens.
       for (const Scene& scene : scenes()) {
         if (!chosen.empty() && std::ranges::count(chosen, scene.name) == 0) continue;
-        std::vector<double> qt, ours;
+        std::vector<double> qt, ours, oursOnQt;
         for (int round = 0; round < 3; ++round) {
-          qt.push_back(play(scene, std::make_unique<QtClient>(nginx.certificate())));
+          qt.push_back(play(scene, std::make_unique<QtClient>()));
           ours.push_back(play(scene, std::make_unique<OurClient>(nginx.certificate())));
+          oursOnQt.push_back(play(scene, std::make_unique<OurClient>()));
         }
         printRow({scene.title, http2 ? "HTTP/2" : "HTTP/1", fixed(leastFor(scene.awaited), 2),
-                  fixed(median(qt), 2), fixed(median(ours), 2)});
+                  fixed(median(qt), 2), fixed(median(ours), 2), fixed(median(oursOnQt), 2)});
       }
     }
   }

@@ -12,7 +12,6 @@ triptych_add_library(triptych
   api/load_handle.cpp
   api/queue_executor.cpp
   api/request.cpp
-  api/streaming_fetcher.cpp
   decode/image_decoder.cpp
   delivery/callback_dispatcher.cpp
   delivery/load.cpp
@@ -71,6 +70,7 @@ triptych_add_library(triptych
   network/link_estimator.cpp
   network/rate_limiter.cpp
   network/response_reader.cpp
+  network/streaming_fetcher.cpp
   network/streaming_transport.cpp
   pipeline/backpressure.cpp
   pipeline/caches.cpp

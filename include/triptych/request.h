@@ -99,8 +99,8 @@ class TRIPTYCH_API Request {
   Request& operator=(Request other) noexcept;
   ~Request();
 
-  /// Loads this in place of its source, and keeps all else. So it does the user information of the
-  /// old URL, if the new one has the same origin and none of its own.
+  /// Loads this URL in place of its source, and keeps all else. That includes the old URL's user
+  /// information, if the new one has the same origin and none of its own.
   Request& url(std::string url);
 
   /// The box to fit. Default: the target's size if it states one, or else the image's own.

@@ -35,6 +35,30 @@ Result<void> checkGiven(const detail::ImagePlan& plan, const LoaderOptions& opti
   return {};
 }
 
+Result<void> keepGiven(Engine& engine, const detail::RequestSpec& request) {
+  const Result<detail::PlanPtr> planned = engine.planner.plan(request);
+  if (!planned) return planned.error();
+  const detail::ImagePlan& plan = **planned;
+  if (const Result<void> valid = checkGiven(plan, engine.context.options); !valid)
+    return plan.source.failure(valid.error());
+  const bool needsBitmap = !plan.source.usesDisk || !detail::isAsStored(plan.rendition);
+  const detail::LoadResult result = engine.waitFor(
+      request, {planned}, needsBitmap ? detail::Output::Bitmap : detail::Output::Bytes, {});
+  if (result.error) return *result.error;
+  if (result.image.original.partial)
+    return plan.source.failure({ErrorKind::Corrupt, "the data is cut short"});
+  return {};
+}
+
+/// Whether it is for the whole picture, of which a server may have made a copy for each size.
+bool mayHaveOtherOriginals(const detail::RequestSpec& request, const LoaderOptions& options) {
+  if (request.rendition.box) return false;
+  const Result<detail::Url> url = detail::parseUrl(request.location);
+  const auto fetcher = url ? options.fetchers.find(url->scheme) : options.fetchers.end();
+  return options.onRequest ||
+         (fetcher != options.fetchers.end() && fetcher->second->wantsSize(url->text));
+}
+
 /// Least recently used first. `url` is empty for one that cannot be read.
 void forEachEntry(Engine& engine, const std::function<void(const DiskEntry&)>& visit) {
   if (!hasDisk(engine)) return;
@@ -82,18 +106,11 @@ Result<void> ImageCache::put(const Request& request, Bytes bytes, Headers header
     spec.fallbacks.clear();
     spec.given = std::make_shared<detail::GivenResponse>(detail::GivenResponse{
         detail::checksum(asText(bytes)), std::move(bytes), std::move(headers)});
-    const Result<detail::PlanPtr> planned = engine_.planner.plan(spec);
-    if (!planned) return planned.error();
-    const detail::ImagePlan& plan = **planned;
-    if (const Result<void> valid = checkGiven(plan, options); !valid)
-      return plan.source.failure(valid.error());
-    const bool needsBitmap = !plan.source.usesDisk || !detail::isAsStored(plan.rendition);
-    const detail::LoadResult result = engine_.waitFor(
-        spec, {planned}, needsBitmap ? detail::Output::Bitmap : detail::Output::Bytes, {});
-    if (result.error) return *result.error;
-    if (result.image.original.partial)
-      return plan.source.failure({ErrorKind::Corrupt, "the data is cut short"});
-    return {};
+    Result<void> kept = keepGiven(engine_, spec);
+    // Only now that the bytes have proved sound may the old picture go.
+    if (!kept || !mayHaveOtherOriginals(spec, options)) return kept;
+    evict(request);
+    return keepGiven(engine_, spec);
   });
 }
 

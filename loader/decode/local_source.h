@@ -2,6 +2,7 @@
 
 #include "loader/request/cached_image.h"
 #include "loader/request/image_plan.h"
+#include "src/support/digest.h"
 #include "src/support/text.h"
 
 namespace triptych::detail {
@@ -15,6 +16,8 @@ inline MetadataPtr constantMetadata(const SourceSpec& source, std::string_view c
       Metadata{{.url = source.name, .version = concat("constant ", contents)},
                {.freshUntil = TimePoint::max()}});
 }
+
+inline std::string versionOf(const Bytes& bytes) { return checksum(asText(bytes)); }
 
 inline std::string versionOf(const FileStatus& file) {
   return concat(file.size, '-', file.modified.time_since_epoch().count(), '-', file.id);

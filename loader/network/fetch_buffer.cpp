@@ -61,7 +61,8 @@ void FetchBuffer::onHead(int status, Headers headers, bool multiplexed) {
 void FetchBuffer::onData(ByteView data) {
   change([&]() -> Result<void> {
     if (!hasHead_) return outOfOrder();
-    if ((received_ += data.size()) > maxBodyBytes_) return bodyTooLarge(maxBodyBytes_);
+    received_ += data.size();
+    if (received_ > maxBodyBytes_) return bodyTooLarge(maxBodyBytes_);
     contents_.data.insert(contents_.data.end(), data.begin(), data.end());
     return {};
   });

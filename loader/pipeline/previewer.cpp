@@ -17,7 +17,7 @@ Previewer::Previewer(Pipeline& pipeline, PlanPtr plan, Demand demand,
       demand_(std::move(demand)),
       publish_(std::move(publish)) {
   pause(size_, kSizeDelay);
-  if (!demand.previews) pause(preview_, pipeline.context.options.previewInterval);
+  if (!demand_.previews) pause(preview_, pipeline.context.options.previewInterval);
 }
 
 void Previewer::update(const PartialData& arrived) {

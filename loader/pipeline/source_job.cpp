@@ -3,7 +3,6 @@
 #include "loader/decode/local_source.h"
 #include "loader/http/stored_headers.h"
 #include "loader/network/download.h"
-#include "src/support/digest.h"
 
 namespace triptych::detail {
 namespace {
@@ -70,7 +69,7 @@ class SourceJob : public Job<SourceResult> {
     work_ = pipeline_.lookups.run(
         demand().rank,
         [bytes = source().bytes](DiskReader&, const std::stop_token&) -> Result<std::string> {
-          return checksum(asText(*bytes));
+          return versionOf(*bytes);
         },
         [this](const Result<std::string>& sum, StageTimes times) {
           pipeline_.callbacks.report(source().name, Stage::SourceLookup, times);

@@ -14,8 +14,12 @@ RequestSpec runHook(const LoaderOptions& options, const RequestSpec& asked) {
     options.onRequest(request);
     return {};
   });
-  RequestSpec changed = ran ? std::move(RequestSpec::of(request)) : asked;
-  if (!ran) changed.hookFailure = {ran.error().kind, "onRequest failed: " + ran.error().message};
+  if (!ran) {
+    RequestSpec failed = asked;
+    failed.hookFailure = {ran.error().kind, "onRequest failed: " + ran.error().message};
+    return failed;
+  }
+  RequestSpec changed = std::move(RequestSpec::of(request));
   // Even a hook that makes a new request must not undo what keeps the caller safe.
   if (asked.executor) changed.executor = asked.executor;
   changed.keepPrecautionsOf(asked);

@@ -15,6 +15,7 @@ extern QLabel* label;
 extern QAbstractItemView* listView;
 extern QTextEdit* textBrowser;
 extern QQmlEngine engine;
+extern QNetworkAccessManager& manager;
 #endif
 
 using namespace triptych;
@@ -31,6 +32,14 @@ struct SignIn {
   void refresh();
 };
 extern SignIn signIn;
+
+struct HttpClient {
+  void get(const std::string& url, const Headers& headers, std::stop_token stop,
+           std::function<void(int, Headers)> onHead, std::function<void(ByteView)> onData,
+           std::function<void(bool)> onEnd);
+};
+extern HttpClient client;
+Bytes askForAvatar(const std::string& url, Size size);
 
 void show(const Bitmap& bitmap);
 void report(const std::string& message);

@@ -108,6 +108,20 @@ TEST_F(RequestHookTest, EvictingAUrlRemovesEveryWidthThatItBecame) {
   }
 }
 
+TEST_F(RequestHookTest, SoDoesPuttingANewPictureButNotPuttingOneWidth) {
+  askForWidths();
+  ImageCache& cache = loader().cache();
+  get(small);
+  ASSERT_THAT(cache.put(large, responseOf(solidPng(kGreen)).body), Succeeds());
+  EXPECT_THAT(cache.put(photo, {}), Not(Succeeds()));
+  EXPECT_EQ(get(small), "memory RRRR");
+  EXPECT_EQ(get(large), "memory GGGG");
+  serveWidths(kBlue);
+  ASSERT_THAT(cache.put(photo, responseOf(solidPng(kBlue)).body), Succeeds());
+  EXPECT_EQ(get(small), "network BBBB");
+  EXPECT_EQ(get(photo), "disk BBBB");
+}
+
 TEST_F(RequestHookTest, OneWidthIsAPreviewForAnother) {
   askForWidths();
   get(small);
@@ -189,6 +203,9 @@ TEST_F(SizedFetcherTest, EachSizeAndFitHasEntriesOfItsOwnAndEvictFindsThemAll) {
     server->color = kBlue;
     EXPECT_TRUE(loader().cache().evict(whole));
     for (const Request& request : requests) EXPECT_EQ(get(request), "network BBBB");
+    server->color = kGreen;
+    ASSERT_THAT(loader().cache().put(whole, responseOf(solidPng(kGreen)).body), Succeeds());
+    EXPECT_EQ(get(requests[0]), "network GGGG");
   }
   std::vector<std::string> asked = server->asked.items();
   asked.resize(4);

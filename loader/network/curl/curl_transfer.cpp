@@ -186,6 +186,7 @@ void CurlTransfer::onConnected(const SocketEnds& ends) {
   exchange_.receiver->onSent();
   lastActivity_ = std::chrono::steady_clock::now();
   connection_ = connections_.find(ends);
+  wasPutOnBrokenConnection_ = connection_ && connection_->isShutDown;
   if (connection_ && !connection_->unansweredSince) connection_->unansweredSince = lastActivity_;
   const Url& url = exchange_.url;
   if (url.scheme == "https" && options_.caFile.empty() && !confirmsPeer(easy_.get(), url.host))

@@ -39,6 +39,8 @@ class CurlTransfer {
   bool isConnected() const { return isConnected_; }
   /// Null until then.
   Connection* connection() const { return connection_.get(); }
+  /// libcurl may put a request on a connection before it has noticed that we broke it.
+  bool wasPutOnBrokenConnection() const { return wasPutOnBrokenConnection_; }
   bool hasHead() const { return hasHead_; }
   SteadyTime headCameAt() const { return headCameAt_; }
   bool isMultiplexed() const { return isMultiplexed_; }
@@ -50,6 +52,8 @@ class CurlTransfer {
   bool lookupFailed() const {
     return code_ == CURLE_COULDNT_RESOLVE_HOST || code_ == CURLE_COULDNT_RESOLVE_PROXY;
   }
+  /// Newer versions of nghttp2 end every stream so, when one of them has a bad header.
+  bool lostHttp2Connection() const { return code_ == CURLE_HTTP2; }
   bool violatedHttp2() const { return code_ && failureFor(*code_).violatesHttp2(); }
 
   /// Whether it has ended with a 407, and the schemes that the proxy then named.
@@ -109,6 +113,7 @@ class CurlTransfer {
   std::optional<Error> failure_;
   std::optional<CURLcode> code_;
   bool isConnected_ = false;
+  bool wasPutOnBrokenConnection_ = false;
   bool hasHead_ = false;
   bool isChallenged_ = false;  // The last head was a proxy's 407, which libcurl may yet answer.
   bool isMultiplexed_ = false;

@@ -197,10 +197,15 @@ TransferSet::Ending TransferSet::onResult(Active& active, Result<void> result, R
   const bool isViolation = !active.isHttp1Only && transfer.violatedHttp2();
   if (isViolation || (!wasShutDown && mayBeHttp2 && transfer.isConnected()))
     origin.noteHttp2Failure(transfer.started(), round.now, isViolation);
-  // What we broke ourselves, or will now ask for in another way, costs the download no retry.
-  const bool resends = isViolation || (wasShutDown && !active.exchange.isRetry);
+  // What we broke ourselves, what may be another stream's fault, and what we will now ask for in
+  // another way, cost the download no retry.
+  const bool isBlameless = wasShutDown || transfer.lostHttp2Connection();
+  const bool changesProtocol = isViolation || (transfer.lostHttp2Connection() && mayBeHttp2 &&
+                                               origin.avoidsHttp2(round.now));
+  const bool resends = changesProtocol || transfer.wasPutOnBrokenConnection() ||
+                       (isBlameless && !active.exchange.isRetry);
   if (!resends || transfer.hasHead()) return result;
-  active.exchange.isRetry |= wasShutDown;
+  active.exchange.isRetry |= isBlameless;
   active.hasWaitedForProbe = false;
   stopTransfer(active, round.multi);
   return std::nullopt;

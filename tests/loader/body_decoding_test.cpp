@@ -113,6 +113,7 @@ TEST_F(ResponseBodyTest, A201Or202IsKeptOnlyIfItSaysSo) {
 }
 
 TEST_F(ResponseBodyTest, ACutThatOnlyTheDecoderCanSeeIsABrokenConnection) {
+  ONLY_ON_LIBCURL(kQtAsksAgain);
   const Bitmap picture = quadrants({32, 32});
   std::vector<std::string> files{encoded(picture), makeJpeg(picture),
                                  makeJpeg(picture, {.progressive = true})};
@@ -121,7 +122,7 @@ TEST_F(ResponseBodyTest, ACutThatOnlyTheDecoderCanSeeIsABrokenConnection) {
   const ScriptedServer server([&](const Conversation& talk) {
     const std::string& file = files.at(talk.target[1] - '0');
     const bool isWhole = talk.number % 2 == 1;
-    talk.sendHead(200, closing());
+    talk.sendHead(200, "");
     talk.send(file.substr(0, isWhole ? file.size() : std::stoul(talk.target.substr(3))));
     talk.hangUp();
   });
@@ -133,8 +134,9 @@ TEST_F(ResponseBodyTest, ACutThatOnlyTheDecoderCanSeeIsABrokenConnection) {
 }
 
 TEST_F(ResponseBodyTest, ButAnAnswerThatIsNoImageIsNot) {
+  ONLY_ON_LIBCURL(kQtAsksAgain);
   const ScriptedServer server([&](const Conversation& talk) {
-    talk.sendHead(talk.target == "/none" ? 204 : 200, closing());
+    talk.sendHead(talk.target == "/none" ? 204 : 200, "");
     if (talk.target == "/text") talk.send("Bad id");
     talk.hangUp();
   });
@@ -143,8 +145,9 @@ TEST_F(ResponseBodyTest, ButAnAnswerThatIsNoImageIsNot) {
 }
 
 TEST_F(ResponseBodyTest, AndAStaleCopyStandsInForIt) {
+  ONLY_ON_LIBCURL(kQtAsksAgain);
   const ScriptedServer server([&](const Conversation& talk) {
-    talk.sendHead(200, closing() + "Cache-Control: max-age=0\r\n");
+    talk.sendHead(200, "Cache-Control: max-age=0\r\n");
     talk.send(solidPng(kRed).substr(0, talk.number == 0 ? 9999 : 50));
     talk.hangUp();
   });
@@ -153,6 +156,19 @@ TEST_F(ResponseBodyTest, AndAStaleCopyStandsInForIt) {
   restart();
   EXPECT_EQ(get(server.url()), "disk RRRR stale");
   EXPECT_EQ(server.requests.value(), 7);
+}
+
+TEST_F(ResponseBodyTest, SuchACutIsRetriedAndNeverKeptOnAnyNetwork) {
+  options.http.maxRetries = 8;
+  std::atomic<int> cutsLeft = 2;
+  const ScriptedServer server([&](const Conversation& talk) {
+    const bool isCut = talk.target == "/cut" || cutsLeft-- > 0;
+    talk.sendHead(200, "") && talk.send(solidPng(kRed).substr(0, isCut ? 50 : 9999));
+    talk.hangUp();
+  });
+  EXPECT_EQ(get(server.url("/mended")), "network RRRR");
+  EXPECT_EQ(get(server.url("/cut")), "network");
+  EXPECT_THAT(cacheFiles(".1"), SizeIs(1));
 }
 
 }  // namespace

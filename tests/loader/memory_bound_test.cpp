@@ -120,7 +120,9 @@ TEST_F(MemoryBoundTest, AGetPassesPauseThoughABodyWithNoRoomHasItsHostsOnlySlot)
   loader().load(hogging.url(), largest);
   largest->progress.waitFor(1);
   const std::string waiting[] = {server.url("/waits"), "fake:waits"};
-  for (const std::string& url : waiting) load(url);
+  // Each has an executor of its own, or one's result could fill that and suspend the other.
+  const std::array executors{std::make_shared<QueueExecutor>(), std::make_shared<QueueExecutor>()};
+  for (const int index : {0, 1}) load(Request(waiting[index]).executor(executors[index]));
   server.requests.waitFor(1);
   fake->waitForRequests(1);
   loader().pause();
@@ -131,6 +133,7 @@ TEST_F(MemoryBoundTest, AGetPassesPauseThoughABodyWithNoRoomHasItsHostsOnlySlot)
     EXPECT_EQ(get(url), "network RRRR") << url;
   loader().resume();
   EXPECT_EQ(largest->events.waitFor(2).back(), "network RRRR");
+  for (const auto& executor : executors) executor->waitAndDrain();
   EXPECT_THAT(results.waitFor(2), Each("network RRRR"));
   restart();
 }

@@ -19,6 +19,22 @@ class NetworkTest : public LoaderFixture {
                         picture.size(), "\r\n"));
   }
 
+  /// Sends the start of a body, and hangs up. Qt would ask again by itself if both came at once.
+  void cutAfter(const Conversation& talk, std::string_view body, std::size_t length) {
+    const auto received = [this] { return isOnLibcurl() ? 0 : loader().stats().bytesDownloaded; };
+    const std::uint64_t before = received();
+    talk.respondInPart(body, length, kTag);
+    while (!isOnLibcurl() && received() < before + length && !talk.stall(1ms)) continue;
+    talk.hangUp();
+  }
+
+  /// Even then Qt may repeat the first request, and drop the answer.
+  void expectRanges(const std::vector<std::string>& expected) const {
+    EXPECT_THAT(ranges.items(),
+                testing::Conditional(isOnLibcurl(), testing::ElementsAreArray(expected),
+                                     testing::IsSupersetOf(expected)));
+  }
+
   void expectNothingCached() {
     restart();
     EXPECT_THAT(cacheFiles(".1"), IsEmpty());
@@ -93,7 +109,8 @@ TEST_F(NetworkTest, ACutBodyIsAnErrorHoweverItWasFramed) {
     if (talk.target == "/close")
       talk.sendHead(200, "") && talk.send(picture.substr(0, picture.size() - 300));
     if (talk.target == "/chunks")
-      talk.sendHead(200, "Transfer-Encoding: chunked\r\n") && talk.send("3\r\nabc\r\n");
+      talk.sendHead(200, "Transfer-Encoding: chunked\r\n") &&
+          talk.send(isOnLibcurl() ? "3\r\nabc\r\n" : "100\r\n" + picture.substr(0, 256) + "\r\n");
     if (talk.target == "/gzip")
       talk.respond(200, packed.substr(0, packed.size() - 1), "Content-Encoding: gzip\r\n");
     talk.hangUp();
@@ -105,8 +122,9 @@ TEST_F(NetworkTest, ACutBodyIsAnErrorHoweverItWasFramed) {
 }
 
 TEST_F(NetworkTest, ADecodersWordsDoNotMakeAWholeBodyACutOne) {
+  ONLY_ON_LIBCURL(kQtAsksAgain);
   const ScriptedServer server([&](const Conversation& talk) {
-    talk.sendHead(200, closing()) && talk.send(picture);
+    talk.sendHead(200, "") && talk.send(picture);
     talk.hangUp();
   });
   const Transformation failing{
@@ -118,11 +136,10 @@ TEST_F(NetworkTest, ADecodersWordsDoNotMakeAWholeBodyACutOne) {
 TEST_F(NetworkTest, ADroppedDownloadResumes) {
   const ScriptedServer server([&](const Conversation& talk) {
     if (talk.number > 0) return respondInRange(talk, kTag);
-    talk.respondInPart(picture, 1000, kTag);
-    talk.hangUp();
+    cutAfter(talk, picture, 1000);
   });
   EXPECT_EQ(get(server.url()), "network RGBW");
-  EXPECT_THAT(ranges.items(), ElementsAre("bytes=1000- \"v1\""));
+  expectRanges({"bytes=1000- \"v1\""});
   EXPECT_EQ(loader().stats().bytesDownloaded, picture.size());
   EXPECT_EQ(asText(*loader().getBytes(server.url())->bytes), picture);
 }
@@ -131,12 +148,11 @@ TEST_F(NetworkTest, ARangeThatComesAsA200IsNotTakenForTheWholeBody) {
   for (const std::string_view laterTag : {kTag, std::string_view("ETag: \"v2\"\r\n")}) {
     const ScriptedServer server([&](const Conversation& talk) {
       if (talk.number > 0) return respondInRange(talk, laterTag, 200);
-      talk.respondInPart(picture, 1000, kTag);
-      talk.hangUp();
+      cutAfter(talk, picture, 1000);
     });
     EXPECT_EQ(get(server.url(concat('/', ranges.items().size()))), "network RGBW");
   }
-  EXPECT_THAT(ranges.items(), ElementsAre("bytes=1000- \"v1\"", "bytes=1000- \"v1\"", " "));
+  expectRanges({"bytes=1000- \"v1\"", "bytes=1000- \"v1\"", " "});
 }
 
 TEST_F(NetworkTest, ACancelledDownloadResumes) {
@@ -162,11 +178,10 @@ TEST_F(NetworkTest, ACancelledDownloadResumes) {
 TEST_F(NetworkTest, BytesOfTwoVersionsAreNeverJoinedEvenIfTheServerIgnoresIfRange) {
   const ScriptedServer server([&](const Conversation& talk) {
     if (talk.number > 0) return respondInRange(talk, "ETag: \"v2\"\r\n");
-    talk.respondInPart(std::string(picture.size(), 'x'), 1000, kTag);
-    talk.hangUp();
+    cutAfter(talk, std::string(picture.size(), 'x'), 1000);
   });
   EXPECT_EQ(asText(*loader().getBytes(server.url())->bytes), picture);
-  EXPECT_THAT(ranges.items(), ElementsAre("bytes=1000- \"v1\"", " "));
+  expectRanges({"bytes=1000- \"v1\"", " "});
 }
 
 TEST_F(NetworkTest, SizeLimitsEndADownloadEarly) {
@@ -174,7 +189,8 @@ TEST_F(NetworkTest, SizeLimitsEndADownloadEarly) {
   const std::string bomb = deflated(std::string(2 << 20, '\0'));
   const ScriptedServer server([&](const Conversation& talk) {
     if (talk.target == "/declared") talk.sendHead(200, "Content-Length: 99999999999\r\n");
-    if (talk.target == "/bomb") talk.respond(200, bomb, closing() + "Content-Encoding: gzip\r\n");
+    if (talk.target == "/bomb")
+      talk.respond(200, bomb, "Content-Encoding: gzip\r\nConnection: close\r\n");
     if (talk.target == "/line")
       talk.sendHead(200, concat("X: ", std::string(200'000, 'x'), "\r\n"));
     const bool endless = talk.target == "/body" || talk.target == "/headers";

@@ -37,6 +37,7 @@ TEST_F(PartialImagesTest, ACutFileIsShownOnRequestFromEverySourceAndNeverCached)
 }
 
 TEST_F(PartialImagesTest, ABrokenConnectionIsRetriedBeforeItsPartIsShown) {
+  ONLY_ON_LIBCURL(kQtAsksAgain);
   options.decodeLimits.acceptPartial = true;
   Counter requests;
   const ScriptedServer server([&](const Conversation& talk) {
@@ -44,7 +45,7 @@ TEST_F(PartialImagesTest, ABrokenConnectionIsRetriedBeforeItsPartIsShown) {
     if (talk.target == "/mended" && requests.value() > 1)
       return talk.respond(200, picture, "Cache-Control: no-store\r\n");
     if (talk.target == "/length") talk.respondInPart(picture, half.size());
-    if (talk.target != "/length") talk.sendHead(200, closing()) && talk.send(half);
+    if (talk.target != "/length") talk.sendHead(200, "") && talk.send(half);
     talk.hangUp();
   });
   EXPECT_EQ(get(server.url("/mended")), "network RRRR");

@@ -77,7 +77,8 @@ TEST_F(QtProxyTest, EveryViewAndCallFollowsIt) {
   component.setData(
       "import QtQuick\nimport Triptych\nWindow { visible: true\n"
       "ImageView { source: 'http://qml.invalid/' }\n"
-      "Image { source: 'image://triptych/' + encodeURIComponent('http://provider.invalid/') } }",
+      "Image { visible: false; source: 'image://triptych/' + "
+      "encodeURIComponent('http://provider.invalid/') } }",
       {});
   const std::unique_ptr<QObject> window(component.create());
   loader().prefetch(QUrl("http://url.invalid/"));

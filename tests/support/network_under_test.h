@@ -14,9 +14,8 @@ inline std::function<LoaderOptions(LoaderOptions)> toOtherNetwork;
 
 inline bool isOnLibcurl() { return !toOtherNetwork; }
 
-/// A header line for a script's last answer on its connection. Without it Qt may use that
-/// connection once more, and then ask again by itself.
-inline std::string closing() { return isOnLibcurl() ? "" : "Connection: close\r\n"; }
+inline constexpr const char* kQtAsksAgain =
+    "it counts requests, and when a server hangs up Qt may send one more by itself";
 
 }  // namespace triptych::test
 

@@ -68,9 +68,11 @@ Headers headersOf(const QNetworkReply& reply, const FetchRequest& request) {
   const bool isPersonal = variesByUser(reply, request.headers);
   Headers headers;
   for (const auto& [name, value] : reply.rawHeaderPairs()) {
+    const QByteArray lower = name.toLower();
     // Cookies are the jar's: a header of the loader's own would take the place of all that it has.
-    if (name.toLower() == "set-cookie" || (isPersonal && name.toLower() == "last-modified"))
-      continue;
+    if (lower == "set-cookie" || (isPersonal && lower == "last-modified")) continue;
+    // Qt now and then takes a cut between chunks for the end, so the decoder is left to judge.
+    if (lower == "transfer-encoding") continue;
     headers.push_back({name.toStdString(), value.toStdString()});
   }
   if (isPersonal) headers.insert(headers.begin(), {"Cache-Control", "no-cache"});

@@ -54,7 +54,12 @@ void ReplyReader::send() {
     enter(Phase::Sent);
     receiver_->onSent();
   });
-  connect(reply_, &QNetworkReply::metaDataChanged, this, [this] { passHead(); });
+  connect(reply_, &QNetworkReply::metaDataChanged, this, [this] {
+    // When Qt asks again by itself, the second body must not be joined to the start of the first.
+    if (hasData_ && !isMultiplexed_)
+      return end(Error{ErrorKind::Network, "the connection was cut"});
+    passHead();
+  });
   connect(reply_, &QIODevice::readyRead, this, [this] { passData(false); });
   // Before the manager's own `finished`, whose handler may read every reply to its end.
   connect(reply_, &QIODevice::readChannelFinished, this, [this] { passData(true); });
@@ -94,6 +99,7 @@ void ReplyReader::passData(bool regardlessOfRoom) {
     if (!regardlessOfRoom && !receiver_->hasRoom(onRoom)) return enter(Phase::Paused);
     // Only a read that asks for more than there is makes Qt go on.
     const QByteArray piece = reply_->readAll();
+    hasData_ = true;
     receiver_->onData(asBytes({piece.constData(), static_cast<std::size_t>(piece.size())}));
   }
   enter(Phase::Sent);

@@ -65,6 +65,7 @@ class ReplyReader : public QObject {
   Phase phase_ = Phase::Queued;
   QBasicTimer timer_;
   bool hasHead_ = false;
+  bool hasData_ = false;
   bool isMultiplexed_ = false;
   bool hasClearedCache_ = false;
   int callsInReply_ = 0;  // Of Qt's, on this stack. A handler of the program's may be among them.

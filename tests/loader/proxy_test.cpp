@@ -105,6 +105,11 @@ TEST_F(ProxyTest, TheGuardStillRefusesPrivateLiteralsBehindIt) {
 
 class ProxySignInTest : public LoaderFixture {
  protected:
+  void SetUp() override {
+    if (isUnderWine())
+      GTEST_SKIP() << "libcurl leaves these schemes to the system, and Wine lacks them";
+  }
+
   /// By RFC 2069, which a challenge with no `qop` asks for.
   static bool isRightDigest(const std::string& given, const char* method) {
     const std::size_t start = given.find("uri=\"") + 5;

@@ -89,4 +89,6 @@ bool awaitHangUp(Socket socket, std::chrono::milliseconds longest) {
   return ::poll(&wait, 1, static_cast<int>(longest.count())) > 0;
 }
 
+bool isUnderWine() { return false; }
+
 }  // namespace triptych::test

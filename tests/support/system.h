@@ -65,4 +65,6 @@ bool sendAll(Socket socket, std::string_view bytes);
 std::string receiveSome(Socket socket);
 bool awaitHangUp(Socket socket, std::chrono::milliseconds longest);
 
+bool isUnderWine();
+
 }  // namespace triptych::test

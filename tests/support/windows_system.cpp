@@ -123,4 +123,8 @@ bool awaitHangUp(Socket socket, std::chrono::milliseconds longest) {
   return false;
 }
 
+bool isUnderWine() {
+  return GetProcAddress(GetModuleHandleW(L"ntdll.dll"), "wine_get_version") != nullptr;
+}
+
 }  // namespace triptych::test

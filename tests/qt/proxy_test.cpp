@@ -74,10 +74,11 @@ TEST_F(QtProxyTest, EveryViewAndCallFollowsIt) {
   qt::addQmlModule(loader(), engine);
   engine.addImageProvider("triptych", qt::makeImageProvider(loader()));
   QQmlComponent component(&engine);
+  // In the scene, Qt's software renderer would never free the Image's texture.
   component.setData(
       "import QtQuick\nimport Triptych\nWindow { visible: true\n"
       "ImageView { source: 'http://qml.invalid/' }\n"
-      "Image { visible: false; source: 'image://triptych/' + "
+      "property var outsideTheScene: Image { source: 'image://triptych/' + "
       "encodeURIComponent('http://provider.invalid/') } }",
       {});
   const std::unique_ptr<QObject> window(component.create());

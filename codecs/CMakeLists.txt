@@ -1,6 +1,7 @@
 triptych_add_library(codecs
   animation.cpp
   codec.cpp
+  copies_reader.cpp
   frame_renderer.cpp
   lazy_library.cpp
   registry.cpp
@@ -47,6 +48,7 @@ triptych_add_library(codecs
   pixels/color_profile.cpp
   pixels/deep_converter.cpp
   pixels/geometry.cpp
+  pixels/lab.cpp
   pixels/lanczos.cpp
   pixels/orientation.cpp
   pixels/pixel_format.cpp
@@ -55,7 +57,11 @@ triptych_add_library(codecs
   pixels/resize_kernels.cpp
   pixels/resizer.cpp
   pixels/tone_mapping.cpp
-  svg/xml_tags.cpp)
+  raw/format.cpp
+  raw/previews.cpp
+  raw/reader.cpp
+  svg/xml_tags.cpp
+  tiff/directory.cpp)
 triptych_add_system_sources(triptych_codecs WINDOWS system/windows.cpp POSIX system/posix.cpp
                             LINUX system/linux.cpp PLAIN_POSIX system/plain_posix.cpp)
 triptych_optimise_by_default(triptych_codecs)
@@ -89,7 +95,9 @@ if(TRIPTYCH_HAS_GIF)
   target_link_libraries(triptych_codecs PRIVATE GIF::GIF)
 endif()
 triptych_add_lazy_format(AVIF libavif formats/avif.cpp)
-triptych_add_lazy_format(HEIC libheif formats/heic.cpp)
+triptych_add_lazy_format(HEIC libheif
+  heif/extract.cpp heif/file.cpp heif/item_rows.cpp heif/libheif.cpp heif/reader.cpp heif/view.cpp)
 triptych_add_lazy_format(JXL libjxl formats/jxl.cpp)
-triptych_add_lazy_format(TIFF libtiff-4 formats/tiff.cpp formats/tiff_file.cpp formats/tiff_samples.cpp)
+triptych_add_lazy_format(TIFF libtiff-4
+  tiff/file.cpp tiff/page.cpp tiff/pixels.cpp tiff/reader.cpp tiff/rows.cpp tiff/samples.cpp)
 triptych_add_lazy_format(SVG librsvg-2.0 svg/bounded_work.cpp svg/lengths.cpp svg/outline.cpp svg/reader.cpp)

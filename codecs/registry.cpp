@@ -54,6 +54,7 @@ const std::vector<BuiltinDecoder>& builtinDecoders() {
 #ifdef TRIPTYCH_HAS_TIFF
       {DataKind::Tiff, "image/tiff", openTiff},
 #endif
+      {DataKind::CameraRaw, "image/x-dcraw", openCameraRaw},
   };
   return *decoders;
 }

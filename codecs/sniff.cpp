@@ -1,6 +1,7 @@
 #include "codecs/sniff.h"
 
 #include "codecs/byte_reader.h"
+#include "codecs/raw/format.h"
 #include "codecs/svg/xml_tags.h"
 #include "src/support/text.h"
 
@@ -66,6 +67,7 @@ DataKind sniffEncodedText(ByteView data) {
 
 DataKind sniff(ByteView data) {
   if (data.empty()) return DataKind::Empty;
+  if (!cameraRawFormatOf(data).empty()) return DataKind::CameraRaw;
   for (const auto& [signature, kind] : kSignatures) {
     if (hasSignature(data, signature)) return kind;
   }
@@ -82,7 +84,7 @@ bool endsWithinSignature(ByteView data) {
   const auto mayBe = [&](std::string_view start) {
     return text.starts_with(start) || start.starts_with(text);
   };
-  constexpr std::string_view kLooseStarts[] = {"RIFF", "BM", "\0\0\0"sv};
+  constexpr std::string_view kLooseStarts[] = {"RIFF", "BM", "\0\0\0"sv, "IIR", "IIU", "MMOR", "FUJIFILM"};
   return text.size() < kLongestSignature &&
          (std::ranges::any_of(kLooseStarts, mayBe) || std::ranges::any_of(
                                                           kSignatures,

@@ -18,6 +18,7 @@ enum class DataKind {
   JpegXl,
   Tiff,
   Ico,
+  CameraRaw,
   Pdf,  ///< From here on, they are not images.
   Video,
   Html,

@@ -3,6 +3,7 @@
 #include "codecs/byte_reader.h"
 #include "codecs/formats/iso_boxes.h"
 #include "codecs/sniff.h"
+#include "codecs/tiff/directory.h"
 #include "src/support/text.h"
 
 namespace triptych::detail {
@@ -16,7 +17,10 @@ bool awaitsMore(DataKind kind, ByteView start) {
   if (kind == DataKind::Png) return !contains(asText(start), "IDAT");
   if (kind == DataKind::Webp && hasSignature(start, "VP8X", 12))
     return start.size() <= kWebpFlagsAt || (start[kWebpFlagsAt] & kWebpHasExif) != 0;
-  return kind == DataKind::Ico;  // Any of its pictures may be the largest.
+  // A directory that is still to come may show it to be a camera's raw file.
+  if (kind == DataKind::Tiff) return listTiffDirectories(start).isCut;
+  // Any of their pictures may be the largest.
+  return kind == DataKind::Ico || kind == DataKind::CameraRaw;
 }
 
 }  // namespace
@@ -25,10 +29,9 @@ Result<Size> probeStart(ByteView start, DecodeOptions options) {
   constexpr std::uint64_t kLongestPadded = std::uint64_t{16} << 20;
   const DataKind kind = sniff(start);
   if (awaitsMore(kind, start)) return Error{ErrorKind::Corrupt, CutShort().what()};
-  // libavif and libheif check that a picture's data lies within the file before they tell its size.
+  // libavif checks that a picture's data lies within the file before it tells its size.
   Bytes padded;
-  const bool isIso = kind == DataKind::Avif || kind == DataKind::Heic;
-  const std::uint64_t length = isIso ? endOfMediaDataAfterHeader(start) : 0;
+  const std::uint64_t length = kind == DataKind::Avif ? endOfMediaDataAfterHeader(start) : 0;
   if (length > start.size() && length <= kLongestPadded) {
     padded.resize(length);
     std::ranges::copy(start, padded.begin());

@@ -19,6 +19,11 @@ std::unique_ptr<ImageReader> openSvg(ByteView data, const DecodeLimits& limits);
 std::unique_ptr<ImageReader> openHeic(ByteView data, const DecodeLimits& limits);
 std::unique_ptr<ImageReader> openJxl(ByteView data, const DecodeLimits& limits);
 std::unique_ptr<ImageReader> openTiff(ByteView data, const DecodeLimits& limits);
+std::unique_ptr<ImageReader> openCameraRaw(ByteView data, const DecodeLimits& limits);
+/// The picture of the directory at this offset. `inheritedProfile` is for one that has none.
+std::unique_ptr<ImageReader> openTiffPage(ByteView data, std::uint64_t directory,
+                                          const DecodeLimits& limits,
+                                          ByteView inheritedProfile = {});
 /// A picture of an ICO that is not a PNG.
 std::unique_ptr<ImageReader> openIconBmp(ByteView data, const DecodeLimits& limits);
 

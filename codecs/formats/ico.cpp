@@ -3,11 +3,11 @@
 #include <algorithm>
 
 #include "codecs/byte_reader.h"
+#include "codecs/copies_reader.h"
 #include "codecs/decode_limits.h"
 #include "codecs/formats/bmp_header.h"
 #include "codecs/formats/builtin.h"
 #include "codecs/formats/png_chunks.h"
-#include "codecs/sized_reader.h"
 
 namespace triptych::detail {
 namespace {
@@ -47,25 +47,19 @@ IconPicture readEntry(ByteReader& directory, ByteView file) {
   return picture;
 }
 
-struct OpenPicture {
-  OpenPicture(const IconPicture& picture, const Geometry& geometry, DecodeLimits limits)
-      : reader(open(picture, limits)), sized(*reader, geometry, limits) {}
-
-  static std::unique_ptr<ImageReader> open(const IconPicture& picture, DecodeLimits& limits) {
+CopiesReader::Opener openerOf(const IconPicture& picture) {
+  return [&picture](DecodeLimits limits) {
     limits.acceptPartial &= picture.isCut;
     auto reader =
         picture.isPng() ? openPng(picture.data, limits) : openIconBmp(picture.data, limits);
     if (reader->header().size != picture.size) throw DecodeError("ICO: a picture is damaged");
     return reader;
-  }
+  };
+}
 
-  std::unique_ptr<ImageReader> reader;
-  SizedReader sized;
-};
-
-class IcoReader : public ImageReader {
+class IcoReader : public CopiesReader {
  public:
-  IcoReader(ByteView data, const DecodeLimits& limits) : limits_(limits) {
+  IcoReader(ByteView data, const DecodeLimits& limits) : CopiesReader(limits) {
     ByteReader directory(data, ByteOrder::Little);
     for (int count = directory.seek(4).u16(); count > 0; --count) {
       const IconPicture picture = readEntry(directory, data);
@@ -78,42 +72,17 @@ class IcoReader : public ImageReader {
     header_.size = largest().size;
   }
 
-  const ImageHeader& header() const override { return header_; }
-
-  std::optional<std::uint64_t> planWindow(const ReadWindow& window) override {
-    const Geometry geometry = Geometry::of(window);
-    largest_.emplace(largest(), geometry, limits_);
-    const IconPicture& smallest = smallestWithin(geometry.reduction());
-    unlessDamaged([&] {
-      if (&smallest != &largest())
-        smaller_.emplace(smallest, geometry.afterShrink(shrinkOf(smallest)), limits_);
-    });
-    return std::max(largest_->sized.memoryNeeded(), smaller_ ? smaller_->sized.memoryNeeded() : 0);
-  }
-
-  ReadPlan plan(double /*reduction*/) override { return {}; }
-
   void readFrame(RowSink& sink) override {
-    const auto write = [&](OpenPicture& picture) {
-      header_.grey = picture.reader->header().grey;
-      header_.iccProfile = picture.reader->header().iccProfile;
-      picture.sized.writeNext(sink);
-      // Some encoders leave the mask out, or do not pad it.
-      header_.partial = picture.reader->header().partial && largest().isCut;
-    };
-    if (!smaller_ || !unlessDamaged([&] { write(*smaller_); })) write(*largest_);
+    CopiesReader::readFrame(sink);
+    // Some encoders leave the mask out, or do not pad it.
+    header_.partial &= largest().isCut;
   }
 
  private:
-  /// A browser shows only the largest picture, so damage to another must not matter.
-  static bool unlessDamaged(const std::function<void()>& step) {
-    try {
-      step();
-      return true;
-    } catch (const DecodeError& failure) {
-      if (failure.kind() != ErrorKind::Corrupt) throw;
-      return false;
-    }
+  std::vector<Opener> copiesFor(double reduction) override {
+    const IconPicture& smallest = smallestWithin(reduction);
+    if (&smallest == &largest()) return {openerOf(smallest)};
+    return {openerOf(smallest), openerOf(largest())};
   }
 
   const IconPicture& largest() const {
@@ -145,10 +114,7 @@ class IcoReader : public ImageReader {
     return *best;
   }
 
-  DecodeLimits limits_;
   std::vector<IconPicture> pictures_;
-  ImageHeader header_;
-  std::optional<OpenPicture> largest_, smaller_;
 };
 
 }  // namespace

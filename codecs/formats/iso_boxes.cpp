@@ -1,9 +1,6 @@
 #include "codecs/formats/iso_boxes.h"
 
 #include <limits>
-#include <optional>
-
-#include "codecs/byte_reader.h"
 
 namespace triptych::detail {
 namespace {
@@ -19,17 +16,6 @@ BoxHeader readBoxHeader(ByteReader& reader) {
   const std::string_view type = asText(reader.take(4));
   if (size == 1) size = reader.number(8);
   return {type, size == 0 ? reader.remaining() : size - (reader.position() - start)};
-}
-
-/// The payload of the first box of this type. Throws if it, or one before it, is cut short.
-std::optional<ByteView> findBox(std::optional<ByteView> parent, std::string_view wanted) {
-  ByteReader reader(parent.value_or(ByteView()));
-  while (reader.remaining() >= 8) {
-    const auto [type, payloadBytes] = readBoxHeader(reader);
-    const ByteView payload = reader.take(payloadBytes);
-    if (type == wanted) return payload;
-  }
-  return std::nullopt;
 }
 
 int loopCountOfTrack(std::optional<ByteView> track) {
@@ -53,6 +39,20 @@ int loopCountOfTrack(std::optional<ByteView> track) {
 }
 
 }  // namespace
+
+std::optional<IsoBox> nextBox(ByteReader& reader) {
+  if (reader.remaining() < 8) return std::nullopt;
+  const auto [type, payloadBytes] = readBoxHeader(reader);
+  return IsoBox{type, reader.take(payloadBytes)};
+}
+
+std::optional<ByteView> findBox(std::optional<ByteView> parent, std::string_view type) {
+  ByteReader reader(parent.value_or(ByteView()));
+  while (const std::optional<IsoBox> box = nextBox(reader)) {
+    if (box->type == type) return box->payload;
+  }
+  return std::nullopt;
+}
 
 int avifLoopCount(ByteView file) {
   try {

@@ -2,10 +2,21 @@
 
 #include <optional>
 
-#include "triptych/bytes.h"
+#include "codecs/byte_reader.h"
 
-// What libavif 0.11 does not report about a file's boxes.
+// The boxes that AVIF, HEIC and CR3 files are made of.
 namespace triptych::detail {
+
+struct IsoBox {
+  std::string_view type;
+  ByteView payload;
+};
+
+/// Nothing at the end of the data. Throws if the box is cut short.
+std::optional<IsoBox> nextBox(ByteReader& reader);
+
+/// The payload of the first box of this type. Throws if it, or one before it, is cut short.
+std::optional<ByteView> findBox(std::optional<ByteView> parent, std::string_view type);
 
 /// How often an image sequence plays, by its edit list; 0 is for ever.
 int avifLoopCount(ByteView file);

@@ -89,24 +89,29 @@ void convertGrey(cmsHTRANSFORM transform, Bitmap& bitmap) {
     std::memcpy(&pixels[at], &colors[pixels[at]], 3);
 }
 
-void convertCmyk(cmsHTRANSFORM transform, Bitmap& bitmap) {
-  if (transform != nullptr) transformRows(transform, bitmap);
-  const std::span<std::uint8_t> pixels = bitmap.pixels();
+}  // namespace
+
+CmykConverter::CmykConverter(ByteView profile)
+    : transform_(isProfileFor("CMYK", profile) ? transformFor(profile) : nullptr) {}
+
+void CmykConverter::convert(std::span<std::uint8_t> pixels) const {
+  if (transform_) {
+    cmsDoTransform(transform_.get(), pixels.data(), pixels.data(),
+                   static_cast<cmsUInt32Number>(pixels.size() / 4));
+  }
   for (std::size_t at = 0; at < pixels.size(); at += 4) {
     const int lightness = std::exchange(pixels[at + 3], 255);
-    if (transform != nullptr) continue;
+    if (transform_) continue;
     for (std::uint8_t& value : pixels.subspan(at, 3))
       value = static_cast<std::uint8_t>((value * lightness + 127) / 255);
   }
 }
 
-}  // namespace
-
 void convertToSrgb(Bitmap& bitmap, const ImageHeader& header) {
   const ByteView profile = header.iccProfile;
   if (header.channels == Channels::Cmyk) {
-    const Transform transform = isProfileFor("CMYK", profile) ? transformFor(profile) : nullptr;
-    convertCmyk(transform.get(), bitmap);
+    const CmykConverter converter(profile);
+    for (int y = 0; y < bitmap.height(); ++y) converter.convert(bitmap.row(y));
   } else if (header.grey && isProfileFor("GRAY", profile)) {
     if (const Transform transform = transformFor(profile)) convertGrey(transform.get(), bitmap);
   } else if (isProfileFor("RGB ", profile)) {

@@ -32,18 +32,23 @@ struct Libtiff : LazyLibrary {
   TRIPTYCH_IMPORT(TIFFReadScanline);
   TRIPTYCH_IMPORT(TIFFScanlineSize64);
   TRIPTYCH_IMPORT(TIFFSetField);
+  TRIPTYCH_IMPORT(TIFFSetSubDirectory);
 };
 
 inline const Libtiff& tiff() { return imported<Libtiff>(); }
 
-/// libtiff on bytes in memory, at their first page. It prints nothing.
+/// libtiff on bytes in memory, at one directory. It prints nothing.
 class TiffFile {
  public:
-  TiffFile(ByteView data, std::uint64_t largestAllocation);
+  TiffFile(ByteView data, std::uint64_t directory, const DecodeLimits& limits);
   TiffFile(const TiffFile&) = delete;
   TiffFile& operator=(const TiffFile&) = delete;
 
   TIFF* get() const { return handle_.get(); }
+  /// The same directory, with a place of its own in the pixels.
+  std::unique_ptr<TiffFile> reopen() const {
+    return std::make_unique<TiffFile>(data_, directory_, limits_);
+  }
 
   /// `Value` must be the type that libtiff gives for the tag.
   template <class Value>
@@ -68,10 +73,14 @@ class TiffFile {
   static int noteError(TIFF*, void* self, const char* module, const char* format, va_list values);
 
   ByteView data_;
+  std::uint64_t directory_;
+  DecodeLimits limits_;
   std::uint64_t position_ = 0;
   bool ranOut_ = false;
   std::array<char, 200> message_{};
   ImportedHandle<TIFF, &Libtiff::TIFFClose> handle_;
 };
+
+[[noreturn]] void throwUnsupportedTiff(std::string_view why);
 
 }  // namespace triptych::detail

@@ -1,15 +1,22 @@
-#include "codecs/formats/tiff_file.h"
+#include "codecs/tiff/file.h"
 
 #include <algorithm>
 #include <cstdio>
 #include <limits>
 
-#include "codecs/byte_reader.h"
+#include "codecs/tiff/directory.h"
 #include "src/support/text.h"
 
 namespace triptych::detail {
 
-TiffFile::TiffFile(ByteView data, std::uint64_t largestAllocation) : data_(data) {
+void throwUnsupportedTiff(std::string_view why) {
+  throw DecodeError(concat("TIFF: ", why), ErrorKind::Unsupported);
+}
+
+TiffFile::TiffFile(ByteView data, std::uint64_t directory, const DecodeLimits& limits)
+    : data_(data), directory_(directory), limits_(limits) {
+  const std::uint64_t largestAllocation = std::max<std::uint64_t>(
+      4 * std::min<std::uint64_t>(limits.maxPixels, 1ULL << 40), data.size() + (16 << 20));
   const ImportedHandle<TIFFOpenOptions, &Libtiff::TIFFOpenOptionsFree> options(
       tiff().TIFFOpenOptionsAlloc());
   if (!options) throw std::bad_alloc();
@@ -26,6 +33,10 @@ TiffFile::TiffFile(ByteView data, std::uint64_t largestAllocation) : data_(data)
       [](thandle_t self) -> toff_t { return static_cast<TiffFile*>(self)->data_.size(); }, nullptr,
       nullptr, options.get()));
   if (!handle_) fail();
+  if (directory != TiffDirectory::first(data).offset() &&
+      !tiff().TIFFSetSubDirectory(get(), directory)) {
+    fail();
+  }
   ranOut_ = false;
   message_ = {};
 }
@@ -33,6 +44,11 @@ TiffFile::TiffFile(ByteView data, std::uint64_t largestAllocation) : data_(data)
 void TiffFile::fail() const {
   if (ranOut_) throwTruncated();
   const std::string_view message = trim(message_.data());
+  // libtiff has no codes for its errors.
+  constexpr std::string_view kSignsOfALack[] = {"support", "implemented", "configured", "handle"};
+  if (std::ranges::any_of(kSignsOfALack, [&](auto sign) { return contains(message, sign); }))
+    throwUnsupportedTiff(message);
+  if (contains(message, "beyond the")) throw DecodeError(concat("TIFF: ", message), ErrorKind::TooLarge);
   throw DecodeError(concat("TIFF: ", message.empty() ? "the data is damaged" : message));
 }
 

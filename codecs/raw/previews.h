@@ -1,0 +1,29 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "triptych/bytes.h"
+
+namespace triptych::detail {
+
+/// The finished pictures that a camera has put beside its sensor's data.
+struct RawPreviews {
+  struct Preview {
+    ByteView file;  ///< As much of it as there is. For a page, the whole raw file.
+    std::optional<std::uint64_t> page{};  ///< The offset of its TIFF directory.
+    bool isCut = false;
+    int colorSpace = 0;  ///< As DNG numbers them.
+  };
+
+  std::vector<Preview> found;
+  /// Of the photo, if the container says. Otherwise a preview may.
+  std::optional<int> orientation;
+  bool mayLackPreviews = false;  ///< What lists them is cut.
+  bool lacksSensorData = false;
+};
+
+/// `format` is from `cameraRawFormatOf`.
+RawPreviews findRawPreviews(ByteView data, std::string_view format);
+
+}  // namespace triptych::detail

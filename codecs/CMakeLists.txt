@@ -60,6 +60,7 @@ triptych_add_library(codecs
   raw/format.cpp
   raw/previews.cpp
   raw/reader.cpp
+  svg/encodings.cpp
   svg/xml_tags.cpp
   tiff/directory.cpp)
 triptych_add_system_sources(triptych_codecs WINDOWS system/windows.cpp POSIX system/posix.cpp
@@ -100,4 +101,7 @@ triptych_add_lazy_format(HEIC libheif
 triptych_add_lazy_format(JXL libjxl formats/jxl.cpp)
 triptych_add_lazy_format(TIFF libtiff-4
   tiff/file.cpp tiff/page.cpp tiff/pixels.cpp tiff/reader.cpp tiff/rows.cpp tiff/samples.cpp)
-triptych_add_lazy_format(SVG librsvg-2.0 svg/bounded_work.cpp svg/lengths.cpp svg/outline.cpp svg/reader.cpp)
+triptych_add_lazy_format(SVG librsvg-2.0
+  svg/bounded_work.cpp svg/css.cpp svg/document.cpp svg/edits.cpp svg/embedded_images.cpp svg/layers.cpp svg/lengths.cpp
+  svg/librsvg.cpp svg/reader.cpp svg/scales.cpp svg/source.cpp svg/styles.cpp
+  svg/workarounds.cpp)

@@ -11,8 +11,7 @@ namespace {
 Geometry checkedGeometry(const ImageHeader& header, const Rendition& rendition,
                          const DecodeLimits& limits) {
   if (!header.scalable) checkPixelLimit(header.size, limits);
-  const Geometry geometry = planGeometry(header.size, header.orientation, rendition.box,
-                                         rendition.fit, header.scalable, rendition.focalPoint);
+  const Geometry geometry = planGeometry(header, rendition);
   checkPixelLimit(geometry.output, limits);
   return geometry;
 }
@@ -38,13 +37,17 @@ void FrameRenderer::throwIfCancelled() const {
 }
 
 Bitmap FrameRenderer::renderNext() {
-  auto [bitmap, rowsBeforeCut] = frames_.readNext([this] { throwIfCancelled(); });
+  return renderNext([this] { throwIfCancelled(); });
+}
+
+Bitmap FrameRenderer::renderNext(const SizedReader::CancelCheck& checkCancelled) {
+  auto [bitmap, rowsBeforeCut] = frames_.readNext(checkCancelled);
   convertToSrgb(bitmap, header());
   wasCut_ = rowsBeforeCut.has_value();
   if (wasCut_) std::ranges::fill(bitmap.pixels().subspan(*rowsBeforeCut * bitmap.stride()), 0);
   bitmap = makeUpright(std::move(bitmap), header().orientation);
   for (const Transformation& transformation : rendition_.transformations) {
-    throwIfCancelled();
+    checkCancelled();
     bitmap = convert(transformation.apply(std::move(bitmap)), PixelFormat::Rgba);
   }
   return convert(std::move(bitmap), rendition_.pixelFormat);

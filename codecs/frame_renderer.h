@@ -18,6 +18,8 @@ class FrameRenderer {
   std::uint64_t memoryNeeded() const;
 
   Bitmap renderNext();
+  /// For an image inside another, which is cancelled with that one.
+  Bitmap renderNext(const SizedReader::CancelCheck& checkCancelled);
   void skipNext();
   bool isPartial() const { return wasCut_ || header().partial; }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <functional>
 #include <memory>
@@ -18,6 +19,9 @@ void* openLibrary(const std::string& file, std::string& whyNot);
 /// In the library or in one that it needs. Null if there is none.
 void* findFunction(void* library, const char* name);
 
+/// Of all the process's threads together.
+std::chrono::nanoseconds processorTimeOfProcess();
+
 /// For work in a library that cannot be interrupted. The destructor waits for it.
 class HelperThread {
  public:
@@ -26,6 +30,11 @@ class HelperThread {
   HelperThread(const HelperThread&) = delete;
   HelperThread& operator=(const HelperThread&) = delete;
   ~HelperThread();
+
+  /// These two are for a thread that has not ended.
+  std::chrono::nanoseconds processorTime() const;
+  /// Whether it lacks only a free processor. False where the system does not tell.
+  bool isReadyToRun() const;
 
   /// Lets it run to its end by itself, with only the time that nothing else wants.
   void abandon();

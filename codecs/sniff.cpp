@@ -2,6 +2,7 @@
 
 #include "codecs/byte_reader.h"
 #include "codecs/raw/format.h"
+#include "codecs/svg/encodings.h"
 #include "codecs/svg/xml_tags.h"
 #include "src/support/text.h"
 
@@ -59,8 +60,8 @@ DataKind sniffEncodedText(ByteView data) {
     return isSvg ? DataKind::Svg : DataKind::Unknown;
   }
   const std::string_view start = asText(data).substr(0, kLongestProlog);
-  const std::optional<std::string> narrowed = narrowedFromUtf16(start);
-  return sniffText(narrowed ? *narrowed : start);
+  const std::optional<std::string> converted = utf8OfUtf16(start);
+  return sniffText(converted ? *converted : start);
 }
 
 }  // namespace

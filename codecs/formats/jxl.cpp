@@ -3,6 +3,7 @@
 #include "codecs/decode_limits.h"
 #include "codecs/formats/builtin.h"
 #include "codecs/formats/jxl_stream.h"
+#include "codecs/pixels/color_conversion.h"
 #include "codecs/pixels/deep_rows.h"
 #include "codecs/platform.h"
 
@@ -22,13 +23,15 @@ class JxlReader : public ImageReader {
     JxlStream::check(jxl().JxlDecoderSetCoalescing(survey.get(), JXL_FALSE));
     info_ = survey.readInfo();
     color_ = survey.readColor(info_, limits.maxMetadataBytes);
-    isDeep_ = color_.needsDeepConversion(static_cast<int>(info_.bits_per_sample));
+    black_ = survey.findBlack(info_);
+    isDeep_ = !black_ && color_.needsDeepConversion(static_cast<int>(info_.bits_per_sample));
     header_.format = "jxl";
     header_.size = largestLayer_ = sizeOfSides(info_.xsize, info_.ysize);
     header_.channels = info_.alpha_bits > 0 ? Channels::Rgba : Channels::Opaque;
+    if (black_ && info_.alpha_bits == 0) header_.channels = Channels::Cmyk;
     header_.grey = info_.num_color_channels == 1;
     header_.orientation = info_.orientation;
-    if (!isDeep_) header_.iccProfile = color_.profile;
+    if (!isDeep_ && !hasInksAndAlpha()) header_.iccProfile = color_.profile;
     if (info_.have_animation)
       header_.loopCount =
           static_cast<int>(std::min<std::uint32_t>(info_.animation.num_loops, 1U << 30));
@@ -54,25 +57,44 @@ class JxlReader : public ImageReader {
                                 0};
     Bitmap frame({header_.size.width * (isDeep_ ? 2 : 1), header_.size.height});
     willFill(frame.pixels());
+    Bytes black(black_ ? pixelCount(header_.size) : 0);
     JxlDecoderStatus status = stream_->next();
     bool isShown = false;
     if (status == JXL_DEC_NEED_IMAGE_OUT_BUFFER) {
       if (limits_.acceptPartial) std::ranges::fill(frame.pixels(), 0);
       JxlStream::check(jxl().JxlDecoderSetImageOutBuffer(stream_->get(), &layout,
                                                          frame.pixels().data(), frame.byteCount()));
+      if (black_) {
+        JxlStream::check(jxl().JxlDecoderSetExtraChannelBuffer(stream_->get(), &layout, black.data(), black.size(), *black_));
+      }
       status = stream_->next();
       isShown = status == JXL_DEC_FULL_IMAGE ||
                 (status == JXL_DEC_NEED_MORE_INPUT && limits_.acceptPartial &&
                  jxl().JxlDecoderFlushImage(stream_->get()) == JXL_DEC_SUCCESS);
     }
     if (interruption_) std::rethrow_exception(interruption_);
-    for (int y = 0; isShown && y < frame.height(); ++y)
+    for (int y = 0; isShown && y < frame.height(); ++y) {
+      if (black_) addBlack(frame.row(y), std::span(black).subspan(pixelCount({frame.width(), y})));
       sink.write(deep_ ? deep_->convert(frame.row(y)) : frame.row(y));
+    }
     if (status == JXL_DEC_NEED_MORE_INPUT) throwTruncated();
     if (!isShown) throwDamagedJxl();
   }
 
  private:
+  bool hasInksAndAlpha() const { return black_ && info_.alpha_bits > 0; }
+
+  // JPEG XL stores inks as `Channels::Cmyk` has them. Alpha waits in black's place meanwhile.
+  void addBlack(std::span<std::uint8_t> row, std::span<std::uint8_t> black) const {
+    const auto swapFourth = [&] {
+      for (std::size_t x = 0; x < row.size() / 4; ++x) std::swap(row[4 * x + 3], black[x]);
+    };
+    swapFourth();
+    if (!inks_) return;
+    inks_->convert(row);
+    swapFourth();
+  }
+
   // A layer with no duration is drawn together with the next.
   void findFrames(const JxlStream& survey) {
     JxlDecoderStatus status = survey.next();
@@ -125,6 +147,7 @@ class JxlReader : public ImageReader {
         jxl().JxlDecoderSetUnpremultiplyAlpha(stream_->get(), info_.alpha_premultiplied));
     stream_->readColor(stream_->readInfo(), 0);
     if (isDeep_) deep_.emplace(color_, header_.grey);
+    if (hasInksAndAlpha()) inks_.emplace(color_.profile);
   }
 
   // Not in parallel at all: it is the one place where a decode can be cancelled.
@@ -150,12 +173,14 @@ class JxlReader : public ImageReader {
   JxlBasicInfo info_{};
   ImageHeader header_;
   ColorMeaning color_;
+  std::optional<std::uint32_t> black_;
   bool isDeep_ = false;
   Size largestLayer_;
   std::size_t layerCount_ = 0;
 
   std::optional<JxlStream> stream_;
   std::optional<DeepRows> deep_;
+  std::optional<CmykConverter> inks_;
   const RowSink* sink_ = nullptr;
   std::exception_ptr interruption_;
 };

@@ -18,11 +18,13 @@ struct Libjxl : LazyLibrary {
   TRIPTYCH_IMPORT(JxlDecoderGetBasicInfo);
   TRIPTYCH_IMPORT(JxlDecoderGetColorAsEncodedProfile);
   TRIPTYCH_IMPORT(JxlDecoderGetColorAsICCProfile);
+  TRIPTYCH_IMPORT(JxlDecoderGetExtraChannelInfo);
   TRIPTYCH_IMPORT(JxlDecoderGetFrameHeader);
   TRIPTYCH_IMPORT(JxlDecoderGetICCProfileSize);
   TRIPTYCH_IMPORT(JxlDecoderProcessInput);
   TRIPTYCH_IMPORT(JxlDecoderReleaseInput);
   TRIPTYCH_IMPORT(JxlDecoderSetCoalescing);
+  TRIPTYCH_IMPORT(JxlDecoderSetExtraChannelBuffer);
   TRIPTYCH_IMPORT(JxlDecoderSetImageOutBuffer);
   TRIPTYCH_IMPORT(JxlDecoderSetInput);
   TRIPTYCH_IMPORT(JxlDecoderSetKeepOrientation);
@@ -60,6 +62,16 @@ class JxlStream {
     JxlBasicInfo info{};
     check(jxl().JxlDecoderGetBasicInfo(get(), &info));
     return info;
+  }
+
+  /// The extra channel that makes the colour channels cyan, magenta and yellow, if there is one.
+  std::optional<std::uint32_t> findBlack(const JxlBasicInfo& info) const {
+    for (std::uint32_t index = 0; index < info.num_extra_channels; ++index) {
+      JxlExtraChannelInfo channel{};
+      check(jxl().JxlDecoderGetExtraChannelInfo(get(), index, &channel));
+      if (channel.type == JXL_CHANNEL_BLACK) return index;
+    }
+    return std::nullopt;
   }
 
   /// Follows `readInfo`, and settles the colours that pixels will come in.

@@ -46,6 +46,10 @@ class PngParser {
     file_.complete = chunk.has_value();
     if (file_.complete && still_.chunks.empty()) throw DecodeError("PNG: there is no image data");
 
+    // libpng would ignore all of it.
+    PngFormat& format = file_.format;
+    if (format.color == PngColor::Palette && format.transparency.size() > format.palette.size() / 3)
+      format.transparency = format.transparency.first(format.palette.size() / 3);
     keepSoundFrames();
     file_.animated = !file_.frames.empty();
     if (!file_.animated) file_.frames = {std::move(still_)};

@@ -15,8 +15,7 @@ bool suitsFastPath(const PngFormat& format) {
   if (format.bitDepth != 8 || format.interlaced) return false;
   if (format.color != PngColor::Palette) return format.transparency.empty();
   const std::size_t entries = format.palette.size() / 3;
-  return entries > 0 && entries <= 256 && format.palette.size() % 3 == 0 &&
-         format.transparency.size() <= entries;
+  return entries > 0 && entries <= 256 && format.palette.size() % 3 == 0;
 }
 
 class RowExpander {

@@ -12,6 +12,51 @@ namespace triptych::detail {
 using jpeg::Segment;
 using jpeg::SegmentWalker;
 
+namespace {
+
+/// Whether the marker at `at` begins something that may stand between scans.
+bool mayFollowScan(ByteView data, std::size_t at) {
+  constexpr std::uint8_t kArithmeticTables = 0xcc, kLineCount = 0xdc;
+  constexpr std::uint8_t kKnown[] = {jpeg::kHuffmanTables,   jpeg::kQuantizationTables,
+                                     jpeg::kRestartInterval, jpeg::kStartOfScan,
+                                     jpeg::kComment,         kArithmeticTables, kLineCount};
+  const std::uint8_t marker = data[at + 1];
+  if (marker == jpeg::kEndOfImage) return true;
+  if (std::ranges::count(kKnown, marker) == 0 && marker >> 4 != jpeg::kFirstApplication >> 4)
+    return false;
+  const ByteView rest = data.subspan(at + 2);
+  const std::size_t length = rest.size() < 3 ? rest.size() : ByteReader(rest).u16();
+  if (length >= rest.size()) return !asText(data).ends_with("\xff\xd9");  // The file may be cut.
+  if (marker == jpeg::kStartOfScan) return length == 6 + std::size_t{2} * rest[2];
+  // Some encoders pad a segment.
+  return length >= 2 && contains(asText(rest.subspan(length)).substr(0, 4), '\xff');
+}
+
+bool isFirstDcScan(const Segment& scan) {
+  const ByteView header = scan.payload;
+  return header.size() < 3 || (header[header.size() - 3] == 0 && header.back() >> 4 == 0);
+}
+
+}  // namespace
+
+Bytes withoutStrayMarkers(ByteView data) {
+  constexpr std::uint8_t kHarmless = 0x01;  // TEM, which has no segment.
+  Bytes copy;
+  bool mayMend = false;
+  for (SegmentWalker walker(data); const std::optional<std::size_t> at = walker.findMarker();) {
+    if (mayMend && !mayFollowScan(data, *at)) {
+      if (copy.empty()) copy.assign(data.begin(), data.end());
+      copy[*at + 1] = kHarmless;
+      walker.skipMarker();
+      continue;
+    }
+    const std::optional<Segment> segment = walker.next();
+    if (!segment || segment->marker == jpeg::kEndOfImage) break;
+    mayMend = segment->marker == jpeg::kStartOfScan && !isFirstDcScan(*segment);
+  }
+  return copy;
+}
+
 JpegLayout scanJpegLayout(ByteView data, int maxScans) {
   JpegLayout layout;
   bool isInScan = false;

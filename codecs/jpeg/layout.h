@@ -16,6 +16,11 @@ struct JpegLayout {
 /// Throws `TooLarge` beyond `maxScans`.
 JpegLayout scanJpegLayout(ByteView data, int maxScans);
 
+/// A copy of a progressive JPEG in which each stray marker in a scan only ends that scan, where
+/// libjpeg would give up. Empty if there is none. One in a component's first scan stays, since
+/// pixels are then missing.
+Bytes withoutStrayMarkers(ByteView data);
+
 struct JpegMetadata {
   int orientation = 1;
   Bytes iccProfile;  ///< Empty if it is absent, incomplete or too large.

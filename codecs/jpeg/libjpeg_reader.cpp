@@ -27,6 +27,8 @@ class EndlessSource : public jpeg_source_mgr {
     };
   }
 
+  /// Goes on at the same place in a copy of the data.
+  void switchTo(ByteView copy) { next_input_byte = copy.data() + copy.size() - bytes_in_buffer; }
   void dropLast(std::size_t count) { bytes_in_buffer -= std::min(count, bytes_in_buffer); }
   bool ranOut() const { return fillCount_ > 1; }
 
@@ -86,6 +88,8 @@ class Decompressor : public LibjpegReader {
   ReadPlan plan(double reduction) override {
     boolean multipleScans = FALSE;
     errors_.guard([&] { multipleScans = jpeg_has_multiple_scans(&codec_); });
+    if (codec_.progressive_mode) mended_ = withoutStrayMarkers(data_);
+    if (!mended_.empty()) source_.switchTo(data_ = mended_);
     if (multipleScans || codec_.arith_code) {
       const JpegLayout layout = scanJpegLayout(data_, limits_.maxJpegScans);
       lacksEndMarker_ = !layout.complete;
@@ -154,6 +158,7 @@ class Decompressor : public LibjpegReader {
   }
 
   ByteView data_;
+  Bytes mended_;
   DecodeLimits limits_;
   JpegErrors errors_;
   EndlessSource source_;

@@ -42,20 +42,28 @@ class SegmentWalker {
 
   /// Nothing once the data ends, or ends inside the segment.
   std::optional<Segment> next() {
+    if (!findMarker()) return std::nullopt;
+    const std::uint8_t marker = data_[at_ + 1];
+    if (marker == kStartOfImage || marker == kEndOfImage) return Segment{marker, at_++, {}};
+    if (data_.size() - at_ < 4) return std::nullopt;
+    const std::size_t length = std::max<std::size_t>(2, ByteReader(data_).seek(at_ + 2).u16());
+    if (data_.size() - at_ - 2 < length) return std::nullopt;
+    const Segment segment{marker, at_, data_.subspan(at_ + 4, length - 2)};
+    at_ = segment.end();
+    return segment;
+  }
+
+  /// Where the next segment begins, without passing it.
+  std::optional<std::size_t> findMarker() {
     for (; (at_ = asText(data_).find('\xff', at_)) < data_.size() - 1; ++at_) {
       const std::uint8_t marker = data_[at_ + 1];
       const bool isRestart = marker >= kFirstRestart && marker < kStartOfImage;
-      if (marker <= 1 || marker == 0xff || isRestart) continue;
-      if (marker == kStartOfImage || marker == kEndOfImage) return Segment{marker, at_++, {}};
-      if (data_.size() - at_ < 4) break;
-      const std::size_t length = std::max<std::size_t>(2, ByteReader(data_).seek(at_ + 2).u16());
-      if (data_.size() - at_ - 2 < length) break;
-      const Segment segment{marker, at_, data_.subspan(at_ + 4, length - 2)};
-      at_ = segment.end();
-      return segment;
+      if (marker > 1 && marker != 0xff && !isRestart) return at_;
     }
     return std::nullopt;
   }
+  /// Passes the marker that was found, as if it had no segment.
+  void skipMarker() { at_ += 2; }
 
   /// Once it has ended: how much of the data there is without any half segment.
   std::size_t usableBytes() const { return std::min(at_, data_.size()); }

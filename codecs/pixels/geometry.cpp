@@ -7,6 +7,8 @@
 namespace triptych::detail {
 namespace {
 
+constexpr int kAnySide = std::numeric_limits<int>::max();
+
 /// Where a point of the upright picture is in the stored one.
 FocalPoint beforeOrientation(FocalPoint upright, int orientation) {
   const auto [x, y] = upright;
@@ -55,7 +57,6 @@ Geometry planGeometry(Size stored, int orientation, std::optional<Size> box, Fit
   const bool widerThanBox =
       std::int64_t{stored.width} * target.height > std::int64_t{stored.height} * target.width;
 
-  constexpr int kAnySide = std::numeric_limits<int>::max();
   if (fit == Fit::Contain || target.width == kAnySide || target.height == kAnySide) {
     const auto side = [&](double exact) {
       return std::max(1, static_cast<int>(std::lround(std::min<double>(exact, kAnySide))));
@@ -82,6 +83,29 @@ Geometry planGeometry(Size stored, int orientation, std::optional<Size> box, Fit
     cut = {unscaled ? std::floor(margin + 1e-6) : margin, kept};
   }
   return geometry;
+}
+
+Geometry planGeometry(const ImageHeader& header, const Rendition& rendition) {
+  const auto planFor = [&](Size stored) {
+    return planGeometry(stored, header.orientation, rendition.box, rendition.fit, header.scalable,
+                        rendition.focalPoint);
+  };
+  const double ratio = header.aspectRatio;
+  if (!header.scalable || !(ratio > 0) || !rendition.box ||
+      rendition.box == Size{kAnySide, kAnySide}) {
+    return planFor(header.size);
+  }
+  // The same shape in far smaller units.
+  const auto side = [](double share) {
+    return std::max(1, static_cast<int>(std::lround(std::min(1.0, share) * (1 << 30))));
+  };
+  const Size fine{side(ratio), side(1 / ratio)};
+  const Geometry geometry = planFor(fine);
+  const auto inPixels = [](Span span, double units, int pixels) {
+    return Span{span.start / units * pixels, span.length / units * pixels};
+  };
+  return {inPixels(geometry.columns, fine.width, header.size.width),
+          inPixels(geometry.rows, fine.height, header.size.height), geometry.output};
 }
 
 }  // namespace triptych::detail

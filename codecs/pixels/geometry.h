@@ -35,5 +35,6 @@ Size orientedSize(Size size, int orientation);
 
 Geometry planGeometry(Size stored, int orientation, std::optional<Size> box, Fit fit,
                       bool scalable = false, FocalPoint focalPoint = {});
+Geometry planGeometry(const ImageHeader& header, const Rendition& rendition);
 
 }  // namespace triptych::detail

@@ -12,13 +12,15 @@
 namespace triptych::detail {
 namespace {
 
+using std::chrono::milliseconds;
+using std::chrono::nanoseconds;
 using std::chrono::steady_clock;
 
 constexpr std::size_t kMostAbandoned = 32;
 constexpr std::uint64_t kMostAbandonedBytes = std::uint64_t{1} << 30;
-constexpr std::chrono::milliseconds kCancelPoll(10);
+constexpr milliseconds kCancelPoll(10);
 // Most drawings end within this, and so leave no thread behind when they are cancelled.
-constexpr std::chrono::milliseconds kGraceAfterCancel(100);
+constexpr milliseconds kGraceAfterCancel(100);
 
 struct WorkState {
   BoundedWork work;
@@ -30,12 +32,35 @@ struct WorkBoard {
   std::mutex mutex;
   std::condition_variable ended;
   std::list<std::shared_ptr<WorkState>> abandoned;
+  int running = 0;
 
   bool isCrowded() const {
     std::uint64_t bytes = 0;
     for (const auto& state : abandoned) bytes += state->work.memoryBytes;
     return abandoned.size() >= kMostAbandoned || bytes >= kMostAbandonedBytes;
   }
+};
+
+/// Counts what a helper makes the processors do, and not how long it waits for a free one.
+class WorkTimer {
+ public:
+  explicit WorkTimer(const HelperThread& thread) : thread_(thread) {}
+
+  /// Since the last call. `helpers` is how many are running.
+  nanoseconds lap(int helpers) {
+    const auto advance = [](auto& last, auto now) { return now - std::exchange(last, now); };
+    const nanoseconds own = advance(own_, thread_.processorTime());
+    const nanoseconds process = advance(process_, processorTimeOfProcess());
+    const nanoseconds passed = advance(passed_, steady_clock::now());
+    if (2 * own > passed || thread_.isReadyToRun()) return own;
+    // librsvg hands some filters to threads of its own, which all drawings share.
+    return std::max(own, std::min(passed, process / helpers));
+  }
+
+ private:
+  const HelperThread& thread_;
+  nanoseconds own_{}, process_ = processorTimeOfProcess();
+  steady_clock::time_point passed_ = steady_clock::now();
 };
 
 // Never destroyed, since abandoned work may outlast `main`.
@@ -53,6 +78,7 @@ void runAndReport(const std::shared_ptr<WorkState>& state) {
   WorkBoard& board = workBoard();
   const std::lock_guard lock(board.mutex);
   state->hasEnded = true;
+  --board.running;
   board.abandoned.remove(state);
   board.ended.notify_all();
 }
@@ -62,8 +88,7 @@ void runAndReport(const std::shared_ptr<WorkState>& state) {
 void runBounded(BoundedWork work, const RowSink& sink) {
   const auto state = std::make_shared<WorkState>(WorkState{std::move(work)});
   std::list entry{state};
-  const auto start = steady_clock::now();
-  const std::chrono::milliseconds limit = state->work.timeLimit;
+  const milliseconds limit = state->work.timeLimit;
   const auto tooSlow = [&] {
     return DecodeError(concat("SVG: it takes more than ", limit.count(), " ms to draw"),
                        ErrorKind::TooLarge);
@@ -71,11 +96,10 @@ void runBounded(BoundedWork work, const RowSink& sink) {
   WorkBoard& board = workBoard();
   std::optional<HelperThread> thread;  // Joined only after the lock is released.
   std::unique_lock lock(board.mutex);
-  const auto waitUntil = [&](auto isSo) {
+  const auto waitUntil = [&](auto isSo, auto timeSpent) {
     while (!isSo()) {
       sink.throwIfCancelled();
-      if (std::chrono::floor<std::chrono::milliseconds>(steady_clock::now() - start) >= limit)
-        return false;
+      if (std::chrono::floor<milliseconds>(timeSpent()) >= limit) return false;
       board.ended.wait_for(lock, kCancelPoll);
     }
     return true;
@@ -91,11 +115,16 @@ void runBounded(BoundedWork work, const RowSink& sink) {
         other->work.timeLimit >= limit)
       throw tooSlow();
   }
-  if (!waitUntil([&] { return !board.isCrowded(); }))
+  const auto start = steady_clock::now();
+  if (!waitUntil([&] { return !board.isCrowded(); }, [&] { return steady_clock::now() - start; }))
     throw DecodeError("SVG: too many costly drawings are still running", ErrorKind::TooLarge);
   thread.emplace(state->work.stackBytes, [state] { runAndReport(state); });
+  ++board.running;
+  nanoseconds own{};
+  nanoseconds& spent = state->work.timeSpent != nullptr ? *state->work.timeSpent : own;
+  WorkTimer timer(*thread);
   try {
-    state->wasTooSlow = !waitUntil(hasEnded);
+    state->wasTooSlow = !waitUntil(hasEnded, [&] { return spent += timer.lap(board.running); });
   } catch (...) {
     if (!board.ended.wait_for(lock, kGraceAfterCancel, hasEnded)) abandon();
     throw;

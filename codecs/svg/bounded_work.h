@@ -12,7 +12,9 @@ struct BoundedWork {
   std::size_t identity;       ///< Equal for work that would take equally long.
   std::size_t stackBytes;
   std::uint64_t memoryBytes;
-  std::chrono::milliseconds timeLimit;
+  std::chrono::milliseconds timeLimit;  ///< Of the processor's time.
+  /// What other parts of the same picture have spent of that. This work adds its own.
+  std::chrono::nanoseconds* timeSpent = nullptr;
 };
 
 /// Runs work that cannot be interrupted on a thread of its own, and waits for it only until the

@@ -1,149 +1,172 @@
-#include <librsvg/rsvg.h>
-
-#include <bit>
-
-#include "codecs/byte_reader.h"
 #include "codecs/decode_limits.h"
 #include "codecs/formats/builtin.h"
-#include "codecs/lazy_library.h"
+#include "codecs/sniff.h"
 #include "codecs/svg/bounded_work.h"
-#include "codecs/svg/outline.h"
-#include "codecs/svg/xml_tags.h"
-#include "triptych/codec.h"
+#include "codecs/svg/embedded_images.h"
+#include "codecs/svg/layers.h"
+#include "codecs/svg/librsvg.h"
+#include "codecs/svg/source.h"
+#include "codecs/svg/workarounds.h"
 
 namespace triptych::detail {
 namespace {
 
-constexpr std::size_t kLongestSvg = std::size_t{32} << 20;
-constexpr int kLongestCairoSide = 32'767;
-
-struct Librsvg : LazyLibrary {
-  static constexpr std::string_view kPath = TRIPTYCH_SVG_LIBRARY;
-  Librsvg() : LazyLibrary("SVG", kPath) {}
-  TRIPTYCH_IMPORT(cairo_create);
-  TRIPTYCH_IMPORT(cairo_destroy);
-  TRIPTYCH_IMPORT(cairo_image_surface_create_for_data);
-  TRIPTYCH_IMPORT(cairo_scale);
-  TRIPTYCH_IMPORT(cairo_surface_destroy);
-  TRIPTYCH_IMPORT(cairo_translate);
-  TRIPTYCH_IMPORT(g_error_free);
-  TRIPTYCH_IMPORT(g_object_unref);
-  TRIPTYCH_IMPORT(rsvg_handle_new_from_data);
-  TRIPTYCH_IMPORT(rsvg_handle_render_document);
-  TRIPTYCH_IMPORT(rsvg_handle_set_dpi);
+/// What a drawing shares with those that it embeds.
+struct SvgBudget {
+  // Each embedded one is opened twice.
+  std::size_t textBytes = kLongestSvg;
+  int openings = 1000;
+  std::chrono::nanoseconds timeSpent{};
 };
 
-const Librsvg& rsvg() { return imported<Librsvg>(); }
+class EmbeddedSvgDecoder : public Decoder {
+ public:
+  EmbeddedSvgDecoder(std::shared_ptr<SvgBudget> budget, int depth)
+      : budget_(std::move(budget)), depth_(depth) {}
 
-[[noreturn]] void throwRsvgError(GError* given) {
-  const ImportedHandle<GError, &Librsvg::g_error_free> error(given);
-  const std::string_view message = trim(error ? error->message : "it cannot be drawn");
-  // librsvg has one code for all its errors.
-  const bool isTooLarge = contains(message, "exceeded") || contains(message, "more than") ||
-                          contains(message, "memory");
-  throw DecodeError(concat("SVG: ", message),
-                    isTooLarge ? ErrorKind::TooLarge : ErrorKind::Corrupt);
+  bool recognizes(ByteView data) const override { return sniff(data) == DataKind::Svg; }
+  std::unique_ptr<ImageReader> open(ByteView data, const DecodeLimits& limits) const override;
+
+ private:
+  std::shared_ptr<SvgBudget> budget_;
+  int depth_;
+};
+
+/// Whether all is clear, or all white.
+bool isBlank(const Bitmap& premultiplied) {
+  const ByteView bytes = premultiplied.pixels();
+  return (bytes[0] == 0 || bytes[0] == 255) && std::cmp_equal(std::ranges::count(bytes, bytes[0]), bytes.size());
 }
 
-// With no base URL, librsvg follows no reference but a `data:` one. It has no scripting at all.
-void drawSvg(const std::string& text, Size size, const ReadWindow& window, Bitmap& bitmap) {
-  GError* error = nullptr;
-  const ImportedHandle<RsvgHandle, &Librsvg::g_object_unref> document(
-      rsvg().rsvg_handle_new_from_data(asBytes(text).data(), text.size(), &error));
-  if (!document) throwRsvgError(error);
-  rsvg().rsvg_handle_set_dpi(document.get(), 96);
-
-  static_assert(std::endian::native == std::endian::little, "Cairo's pixels are then BGRA");
-  std::ranges::fill(bitmap.pixels(), 0);
-  const ImportedHandle<cairo_surface_t, &Librsvg::cairo_surface_destroy> surface(
-      rsvg().cairo_image_surface_create_for_data(bitmap.pixels().data(), CAIRO_FORMAT_ARGB32,
-                                                 bitmap.width(), bitmap.height(),
-                                                 static_cast<int>(bitmap.stride())));
-  const ImportedHandle<cairo_t, &Librsvg::cairo_destroy> pen(rsvg().cairo_create(surface.get()));
-  rsvg().cairo_scale(pen.get(), bitmap.width() / window.width, bitmap.height() / window.height);
-  rsvg().cairo_translate(pen.get(), -window.left, -window.top);
-  const RsvgRectangle viewport{0, 0, static_cast<double>(size.width),
-                               static_cast<double>(size.height)};
-  if (!rsvg().rsvg_handle_render_document(document.get(), pen.get(), &viewport, &error))
-    throwRsvgError(error);
-}
-
-std::string svgTextOf(ByteView data) {
-  bool isWhole = true;
-  std::string text = hasSignature(data, "\x1f\x8b")
-                         ? gunzipped(data, kLongestSvg + 1, isWhole)
-                         : std::string(asText(data).substr(0, kLongestSvg + 1));
-  if (text.size() > kLongestSvg)
-    throw DecodeError(concat("SVG: it is longer than ", kLongestSvg, " bytes"),
-                      ErrorKind::TooLarge);
-  if (!isWhole) throwTruncated();
-  return text;
+void paintBehind(Bitmap& premultiplied, ByteView color) {
+  const std::span<std::uint8_t> bytes = premultiplied.pixels();
+  for (std::size_t at = 0; at < bytes.size(); at += 4) {
+    const int uncovered = 255 - bytes[at + 3];
+    for (std::size_t channel = 0; channel < 4; ++channel)
+      bytes[at + channel] += static_cast<std::uint8_t>((color[channel] * uncovered + 127) / 255);
+  }
 }
 
 class SvgReader : public ImageReader {
  public:
-  SvgReader(ByteView data, const DecodeLimits& limits)
-      : limits_(limits), text_(std::make_shared<const std::string>(svgTextOf(data))) {
-    const std::optional<std::string> narrowed = narrowedFromUtf16(*text_);
-    outline_ = outlineSvg(narrowed ? *narrowed : *text_, limits);
+  SvgReader(ByteView data, const DecodeLimits& limits, std::shared_ptr<SvgBudget> budget, int depth)
+      : limits_(limits),
+        budget_(std::move(budget)),
+        depth_(depth),
+        source_(svgSourceOf(data, budget_->textBytes)),
+        document_(source_),
+        layers_(countSvgLayers(document_)),
+        styles_(document_),
+        extent_(extentOf(document_.root(), styles_)),
+        edits_(document_) {
+    // The outermost holds the others, which count for themselves.
+    if (depth > 0) budget_->textBytes -= std::min(budget_->textBytes, source_.size() / 2);
     header_.format = "svg";
-    header_.size = outline_.size;
+    header_.size = extent_.size;
     header_.scalable = true;
+    header_.aspectRatio = extent_.exact.width / extent_.exact.height;
   }
 
   const ImageHeader& header() const override { return header_; }
 
   std::optional<std::uint64_t> planWindow(const ReadWindow& window) override {
-    window_ = window;
-    const auto output = static_cast<double>(pixelCount(window.output));
-    const double whole =
-        output * header_.size.width / window.width * header_.size.height / window.height;
-    const double pixels = output * static_cast<double>(outline_.layers + 2) +
-                          whole * outline_.largestTile +
-                          2 * static_cast<double>(outline_.embeddedPixels);
+    const auto [width, height] = extent_.exact;
+    const double across = width / header_.size.width, down = height / header_.size.height;
+    window_ = {window.left * across, window.top * down, window.width * across, window.height * down,
+               window.output};
+    const SvgArea drawn{window.output.width * width / window_.width,
+                        window.output.height * height / window_.height};
+    workAroundLibrsvg(document_, extent_, styles_, edits_);
+    background_ = backgroundDrawingOf(document_, styles_);
+    const SvgArea units = extent_.inUserUnits;
+    SvgScales scales(document_, styles_, units,
+                     SvgScale::of(drawn.width / units.width, drawn.height / units.height));
+    images_.emplace(document_, scales, drawn,
+                    DecodeOptions{limits_, {std::make_shared<EmbeddedSvgDecoder>(budget_, depth_ + 1)}},
+                    edits_);
+
+    const double pixels =
+        static_cast<double>(pixelCount(window.output)) * static_cast<double>(layers_ + 2) +
+        scales.largestTile();
     if (std::max(window.output.width, window.output.height) > kLongestCairoSide ||
-        !(pixels <= 2 * static_cast<double>(limits_.maxPixels))) {
-      throw DecodeError("SVG: it needs too much memory to draw at this size", ErrorKind::TooLarge);
+        !(pixels + 2 * static_cast<double>(images_->pixelCount()) <=
+          2 * static_cast<double>(limits_.maxPixels))) {
+      throwSvgTooLarge("it needs too much memory to draw at this size");
     }
-    constexpr std::uint64_t kBytesOfParsedElement = 2048;
-    return memoryBytes_ = 4 * static_cast<std::uint64_t>(pixels) + 4 * text_->size() +
-                          kBytesOfParsedElement * tagCount();
+    constexpr std::uint64_t kBytesOfParsedElement = 2560;
+    return memoryBytes_ = 4 * static_cast<std::uint64_t>(pixels) + images_->memoryNeeded() +
+                          5 * source_.size() + kBytesOfParsedElement * document_.elements().size();
   }
 
   ReadPlan plan(double /*reduction*/) override { return {}; }
 
   void readFrame(RowSink& sink) override {
-    (void)rsvg();  // Loading it is no part of the drawing's time.
-    const auto bitmap = std::make_shared<Bitmap>(window_.output, PixelFormat::BgraPremultiplied);
-    // librsvg recurses through references, and style sheets can hide those from the outline. But it
-    // enters no element twice, and a stack costs only what is used of it.
-    constexpr std::size_t kStackForElement = std::size_t{16} << 10;
-    runBounded({.run = [text = text_, size = header_.size, window = window_,
-                        bitmap] { drawSvg(*text, size, window, *bitmap); },
-                .identity = std::hash<std::string>()(*text_) + pixelCount(window_.output),
-                .stackBytes = kStackForElement * (512 + std::min<std::size_t>(tagCount(), 100'000)),
-                .memoryBytes = memoryBytes_,
-                .timeLimit = limits_.maxDrawingTime},
-               sink);
-    const Bitmap straight = convert(std::move(*bitmap), PixelFormat::Rgba);
+    loadLibrsvg();  // That is no part of the drawing's time.
+    images_->embed(sink);
+    Bitmap bitmap = draw(edits_.apply(), extent_.exact, window_, sink);
+    if (isBlank(bitmap)) throwIfAnythingIsLeftOut();
+    if (!background_.empty())
+      paintBehind(bitmap, draw(background_, {1, 1}, {0, 0, 1, 1, {1, 1}}, sink).pixels());
+    const Bitmap straight = convert(std::move(bitmap), PixelFormat::Rgba);
     for (int y = 0; y < straight.height(); ++y) sink.write(straight.row(y));
   }
 
  private:
-  std::size_t tagCount() const { return std::ranges::count(*text_, '<'); }
+  Bitmap draw(std::string text, SvgArea viewport, const ReadWindow& window, const RowSink& sink) {
+    // librsvg recurses through references, and style sheets can hide those from our count. But it
+    // enters no element twice, and a stack costs only what is used of it.
+    constexpr std::size_t kStackForElement = std::size_t{16} << 10;
+    const std::size_t elements = std::min<std::size_t>(document_.elements().size(), 100'000);
+    const std::size_t identity = std::hash<std::string>()(text) + pixelCount(window.output);
+    const auto result = std::make_shared<std::optional<Bitmap>>();
+    runBounded({.run = [text = std::move(text), viewport, window,
+                        result] { *result = drawWithLibrsvg(text, viewport, window); },
+                .identity = identity,
+                .stackBytes = kStackForElement * (512 + elements),
+                .memoryBytes = memoryBytes_,
+                .timeLimit = limits_.maxDrawingTime,
+                .timeSpent = &budget_->timeSpent},
+               sink);
+    return std::move(**result);
+  }
 
-  DecodeLimits limits_;
-  std::shared_ptr<const std::string> text_;
-  SvgOutline outline_;
+  void throwIfAnythingIsLeftOut() const {
+    if (const std::optional<Error>& failure = images_->failure())
+      throw DecodeError(failure->message, failure->kind);
+    if (const std::string_view feature = findUndrawnFeature(document_); !feature.empty()) {
+      throw DecodeError(concat("SVG: it is blank without ", feature, ", which is not supported"),
+                        ErrorKind::Unsupported);
+    }
+  }
+
+  const DecodeLimits limits_;
+  const std::shared_ptr<SvgBudget> budget_;
+  const int depth_;
+  const std::string source_;
+  const SvgDocument document_;
+  const std::uint64_t layers_;
+  SvgStyles styles_;
+  const SvgExtent extent_;
   ImageHeader header_;
-  ReadWindow window_;
+
+  SvgEdits edits_;
+  std::optional<EmbeddedImages> images_;
+  std::string background_;
+  ReadWindow window_;  // In CSS pixels.
   std::uint64_t memoryBytes_ = 0;
 };
+
+std::unique_ptr<ImageReader> EmbeddedSvgDecoder::open(ByteView data,
+                                                      const DecodeLimits& limits) const {
+  constexpr int kDeepest = 4;
+  if (depth_ > kDeepest || --budget_->openings < 0) throwSvgTooLarge("it embeds too many drawings");
+  return std::make_unique<SvgReader>(data, limits, budget_, depth_);
+}
 
 }  // namespace
 
 std::unique_ptr<ImageReader> openSvg(ByteView data, const DecodeLimits& limits) {
-  return std::make_unique<SvgReader>(data, limits);
+  return std::make_unique<SvgReader>(data, limits, std::make_shared<SvgBudget>(), 0);
 }
 
 }  // namespace triptych::detail

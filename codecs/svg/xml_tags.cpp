@@ -1,11 +1,7 @@
 #include "codecs/svg/xml_tags.h"
 
-#include <zlib.h>
+#include <cstdint>
 
-#include <array>
-#include <new>
-
-#include "src/support/c_handle.h"
 #include "src/support/text.h"
 
 namespace triptych::detail {
@@ -14,14 +10,14 @@ namespace {
 constexpr std::string_view kXmlSpace = " \t\r\n";
 constexpr std::size_t kNowhere = std::string_view::npos;
 
-std::string_view withoutPrefix(std::string_view name) { return name.substr(name.rfind(':') + 1); }
-
 std::size_t after(std::string_view text, std::string_view ending, std::size_t from) {
   const std::size_t at = text.find(ending, from);
   return at == kNowhere ? at : at + ending.size();
 }
 
-/// The length of the tag or declaration that `text` starts with. A DOCTYPE holds others.
+}  // namespace
+
+// A DOCTYPE holds other declarations.
 std::size_t lengthOfMarkup(std::string_view text) {
   if (text.starts_with("<!--")) return after(text, "-->", 4);
   if (text.starts_with("<![CDATA[")) return after(text, "]]>", 0);
@@ -42,19 +38,24 @@ std::size_t lengthOfMarkup(std::string_view text) {
   return kNowhere;
 }
 
-}  // namespace
+std::optional<XmlAttribute> takeAttribute(std::string_view& attributes) {
+  const char* start = attributes.data();
+  const std::string_view name = trim(takeUntil(attributes, '='));
+  attributes.remove_prefix(std::min(attributes.find_first_not_of(kXmlSpace), attributes.size()));
+  if (attributes.empty()) return std::nullopt;
+  const char quote = attributes.front();
+  attributes.remove_prefix(1);
+  const std::string_view value = takeUntil(attributes, quote);
+  return XmlAttribute{name, value, {start, attributes.data()}};
+}
 
 std::string_view XmlTag::attribute(std::string_view wanted) const {
-  for (std::string_view rest = attributes; !rest.empty();) {
-    const std::string_view key = trim(takeUntil(rest, '='));
-    rest = trim(rest);
-    if (rest.empty()) break;
-    const char quote = rest.front();
-    rest.remove_prefix(1);
-    const std::string_view value = takeUntil(rest, quote);
-    if (withoutPrefix(key) == wanted) return value;
+  std::string_view found;
+  for (std::string_view rest = attributes; const auto attribute = takeAttribute(rest);) {
+    if (attribute->name == wanted) return attribute->value;
+    if (attribute->is(wanted)) found = attribute->value;
   }
-  return {};
+  return found;
 }
 
 std::optional<XmlTag> XmlTags::next() {
@@ -62,47 +63,52 @@ std::optional<XmlTag> XmlTags::next() {
     rest_.remove_prefix(std::min(rest_.find('<'), rest_.size()));
     const std::size_t length = lengthOfMarkup(rest_);
     if (length == kNowhere) return std::nullopt;
-    std::string_view inside = rest_.substr(1, length - 2);
+    const std::string_view text = rest_.substr(0, length);
+    std::string_view inside = text.substr(1, length - 2);
     rest_.remove_prefix(length);
     if (startsWithIgnoringCase(inside, "!doctype")) doctype_ = inside;
     if (inside.starts_with('!') || inside.starts_with('?')) continue;
 
-    XmlTag tag{{}, {}, !inside.starts_with('/'), inside.starts_with('/') || inside.ends_with('/')};
+    XmlTag tag{text, {}, {}, {}, !inside.starts_with('/'), inside.starts_with('/') || inside.ends_with('/')};
     if (tag.closes) tag.opens ? inside.remove_suffix(1) : inside.remove_prefix(1);
     const std::size_t nameLength = std::min(inside.find_first_of(kXmlSpace), inside.size());
-    tag.name = withoutPrefix(inside.substr(0, nameLength));
+    tag.prefix = inside.substr(0, inside.substr(0, nameLength).rfind(':') + 1);
+    tag.name = inside.substr(tag.prefix.size(), nameLength - tag.prefix.size());
     tag.attributes = inside.substr(nameLength);
     return tag;
   }
 }
 
-std::string gunzipped(ByteView data, std::size_t limit, bool& isWhole) {
-  constexpr int kGzipWindow = 16 + MAX_WBITS;
-  z_stream stream{};
-  if (inflateInit2(&stream, kGzipWindow) != Z_OK) throw std::bad_alloc();
-  const CHandle<z_stream, inflateEnd> owner(&stream);
-  stream.next_in = const_cast<std::uint8_t*>(data.data());
-  stream.avail_in = static_cast<uInt>(std::min<std::size_t>(data.size(), 1U << 30));
-  std::string text;
-  std::array<std::uint8_t, 16384> piece;
-  int status = Z_OK;
-  while (status == Z_OK && text.size() < limit) {
-    stream.next_out = piece.data();
-    stream.avail_out = static_cast<uInt>(piece.size());
-    status = inflate(&stream, Z_NO_FLUSH);
-    text += asText({piece.data(), stream.next_out});
+std::string unescapeXml(std::string_view text) {
+  constexpr std::pair<std::string_view, char> kEntities[] = {
+      {"amp", '&'}, {"lt", '<'}, {"gt", '>'}, {"quot", '"'}, {"apos", '\''}};
+  std::string plain;
+  plain.reserve(text.size());
+  for (std::size_t at = text.find('&'); at != kNowhere; at = text.find('&')) {
+    plain += text.substr(0, at);
+    text.remove_prefix(at + 1);
+    std::string_view start = text.substr(0, 12);
+    const std::string_view name = takeUntil(start, ';');
+    const auto* entity = std::ranges::find(kEntities, name, [](auto& known) { return known.first; });
+    std::optional<char> letter;
+    if (entity != std::end(kEntities)) letter = entity->second;
+    if (name.starts_with('#')) {
+      const bool isHex = name.starts_with("#x");
+      letter = parseNumber<std::int8_t>(name.substr(isHex ? 2 : 1), isHex ? 16 : 10);
+    }
+    plain += letter.value_or('&');
+    if (letter) takeUntil(text, ';');
   }
-  isWhole = status == Z_STREAM_END;
-  return text;
+  return plain += text;
 }
 
-std::optional<std::string> narrowedFromUtf16(std::string_view text) {
-  const bool isLittle = text.starts_with("\xff\xfe");
-  if (!isLittle && !text.starts_with("\xfe\xff")) return std::nullopt;
-  std::string narrow;
-  for (std::size_t at = 2; at + 1 < text.size(); at += 2)
-    narrow += text[isLittle ? at + 1 : at] == '\0' ? text[isLittle ? at : at + 1] : '?';
-  return narrow;
+std::string escapeXml(std::string_view text) {
+  std::string escaped;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    const bool isSpecial = contains("<>\"&", text[at]) && !text.substr(at).starts_with("&#");
+    isSpecial ? append(escaped, "&#", int{text[at]}, ';') : append(escaped, text[at]);
+  }
+  return escaped;
 }
 
 }  // namespace triptych::detail

@@ -4,16 +4,29 @@
 #include <string>
 #include <string_view>
 
-#include "triptych/bytes.h"
-
 namespace triptych::detail {
 
+struct XmlAttribute {
+  std::string_view name, value;
+  std::string_view text;  ///< All of it, as it is written.
+
+  /// Only a link is known by its name under any prefix.
+  bool is(std::string_view wanted) const {
+    return name == wanted || (wanted == "href" && name.ends_with(":href"));
+  }
+};
+
+/// Cuts the first one off a tag's attributes.
+std::optional<XmlAttribute> takeAttribute(std::string_view& attributes);
+
 struct XmlTag {
-  std::string_view name;  ///< Without its prefix.
+  std::string_view text;  ///< From bracket to bracket.
+  std::string_view prefix;  ///< With its colon.
+  std::string_view name;
   std::string_view attributes;
   bool opens = false, closes = false;
 
-  /// By name without its prefix. Empty if it is absent. Entities are left as they are.
+  /// Empty if it is absent. References to characters are left as they are.
   std::string_view attribute(std::string_view wanted) const;
 };
 
@@ -31,9 +44,12 @@ class XmlTags {
   std::string_view rest_, doctype_;
 };
 
-/// The data without gzip, or as much of it as `limit`. It is cut short if the gzip stream is.
-std::string gunzipped(ByteView data, std::size_t limit, bool& isWhole);
-/// UTF-16 with a byte-order mark, as one byte a character; other characters than ASCII are spoilt.
-std::optional<std::string> narrowedFromUtf16(std::string_view text);
+/// The length of the tag, comment or declaration that `text` starts with, or `npos` if it is cut.
+std::size_t lengthOfMarkup(std::string_view text);
+
+/// Resolves XML's own entities, and references to ASCII. The text may not be UTF-8, so others stay.
+std::string unescapeXml(std::string_view text);
+/// The inverse, fit for an attribute in double quotes.
+std::string escapeXml(std::string_view text);
 
 }  // namespace triptych::detail

@@ -22,6 +22,8 @@ void* openLibrary(const std::string& file, std::string& whyNot) {
 
 void* findFunction(void* library, const char* name) { return dlsym(library, name); }
 
+std::chrono::nanoseconds processorTimeOfProcess() { return readClock(CLOCK_PROCESS_CPUTIME_ID); }
+
 struct HelperThread::Handle {
   pthread_t thread;
 };
@@ -42,6 +44,12 @@ HelperThread::HelperThread(std::size_t stackBytes, std::function<void()> body)
 HelperThread::~HelperThread() {
   if (handle_) pthread_join(handle_->thread, nullptr);
 }
+
+std::chrono::nanoseconds HelperThread::processorTime() const {
+  return processorTimeOfThread(handle_->thread);
+}
+
+bool HelperThread::isReadyToRun() const { return isThreadReadyToRun(handle_->thread); }
 
 void HelperThread::abandon() {
   keepModuleLoaded(reinterpret_cast<const void*>(&runHelper));

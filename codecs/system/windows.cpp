@@ -16,6 +16,13 @@ unsigned __stdcall runHelper(void* body) {
   return 0;
 }
 
+std::chrono::nanoseconds timeSpentBy(HANDLE handle, decltype(&GetThreadTimes) getTimes) {
+  FILETIME created{}, ended{}, inKernel{}, inProgram{};
+  getTimes(handle, &created, &ended, &inKernel, &inProgram);
+  return std::chrono::nanoseconds(100) *
+         (std::bit_cast<std::int64_t>(inKernel) + std::bit_cast<std::int64_t>(inProgram));
+}
+
 }  // namespace
 
 // Large pages need a privilege that programs lack.
@@ -33,6 +40,10 @@ void* openLibrary(const std::string& file, std::string& whyNot) {
 
 void* findFunction(void* library, const char* name) {
   return functionIn(static_cast<HMODULE>(library), name);
+}
+
+std::chrono::nanoseconds processorTimeOfProcess() {
+  return timeSpentBy(GetCurrentProcess(), GetProcessTimes);
 }
 
 struct HelperThread::Handle {
@@ -54,6 +65,12 @@ HelperThread::HelperThread(std::size_t stackBytes, std::function<void()> body)
 HelperThread::~HelperThread() {
   if (handle_) WaitForSingleObject(handle_->thread.get(), INFINITE);
 }
+
+std::chrono::nanoseconds HelperThread::processorTime() const {
+  return timeSpentBy(handle_->thread.get(), GetThreadTimes);
+}
+
+bool HelperThread::isReadyToRun() const { return false; }
 
 void HelperThread::abandon() {
   keepModuleLoaded(reinterpret_cast<const void*>(&runHelper));

@@ -28,7 +28,7 @@ struct DecodeLimits {
   int maxFrames = 10'000;
   /// An animation's pixels times its frames: the work of one loop.
   std::uint64_t maxAnimationPixels = 4'000'000'000;
-  /// An SVG that takes longer is given up on.
+  /// An SVG that takes more of the processor's time is given up on.
   std::chrono::milliseconds maxDrawingTime{5'000};
   /// Takes what there is of a cut file, as `ImageInfo::partial`, instead of failing.
   bool acceptPartial = false;
@@ -70,6 +70,8 @@ struct ImageHeader {
   bool scalable = false;
   /// Something is missing, such as later frames, so the result is `partial`.
   bool partial = false;
+  /// A drawing's width over its height, which `size` may have lost in rounding. With 0, `size` says.
+  double aspectRatio = 0;
 };
 
 /// How a reader will deliver its rows.

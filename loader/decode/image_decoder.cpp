@@ -3,7 +3,7 @@
 #include "codecs/truncation.h"
 #include "loader/decode/local_source.h"
 #include "loader/http/content_decoder.h"
-#include "loader/http/data_url.h"
+#include "src/support/data_url.h"
 #include "src/support/file_reading.h"
 
 namespace triptych::detail {

@@ -131,17 +131,6 @@ Result<Url> resolveUrl(const Url& base, std::string_view reference) {
   return parseUrl(concat(text.starts_with('?') ? page : page.substr(0, page.rfind('/') + 1), text));
 }
 
-std::string percentDecode(std::string_view text) {
-  std::string decoded;
-  for (std::size_t at = 0; at < text.size(); ++at) {
-    const bool escape = text[at] == '%' && at + 2 < text.size();
-    const auto byte = escape ? parseNumber<std::uint8_t>(text.substr(at + 1, 2), 16) : std::nullopt;
-    decoded += byte ? static_cast<char>(*byte) : text[at];
-    if (byte) at += 2;
-  }
-  return decoded;
-}
-
 std::string percentEncode(std::string_view text, std::string_view also) {
   constexpr std::string_view kDigits = "0123456789ABCDEF";
   std::string encoded;

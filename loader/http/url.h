@@ -3,6 +3,7 @@
 #include <string>
 #include <string_view>
 
+#include "src/support/text.h"
 #include "triptych/result.h"
 
 namespace triptych::detail {
@@ -27,7 +28,6 @@ Result<Url> parseUrl(std::string_view typed);
 /// Where `reference`, as in a Location header, leads from the http or https URL `base`.
 Result<Url> resolveUrl(const Url& base, std::string_view reference);
 
-std::string percentDecode(std::string_view text);
 /// Encodes controls, spaces, non-ASCII and the characters of `also`. Existing escapes stay.
 std::string percentEncode(std::string_view text, std::string_view also = {});
 

@@ -92,4 +92,15 @@ std::optional<Number> parseNumber(std::string_view text, int base = 10) {
   return number;
 }
 
+inline std::string percentDecode(std::string_view text) {
+  std::string decoded;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    const bool escape = text[at] == '%' && at + 2 < text.size();
+    const auto byte = escape ? parseNumber<std::uint8_t>(text.substr(at + 1, 2), 16) : std::nullopt;
+    decoded += byte ? static_cast<char>(*byte) : text[at];
+    if (byte) at += 2;
+  }
+  return decoded;
+}
+
 }  // namespace triptych::detail

@@ -2,7 +2,7 @@
 
 #include "loader/http/content_decoder.h"
 #include "loader/http/credentials.h"
-#include "loader/http/data_url.h"
+#include "src/support/data_url.h"
 #include "loader/http/digest_challenge.h"
 #include "loader/http/freshness.h"
 #include "loader/http/header_fields.h"

@@ -2,7 +2,6 @@
 
 #include <string_view>
 
-#include "loader/http/url.h"
 #include "src/support/base64.h"
 #include "triptych/result.h"
 

@@ -69,11 +69,9 @@ void CopiesReader::readFrame(RowSink& sink) {
 CopiesReader::Copy CopiesReader::planCopy(std::unique_ptr<ImageReader> reader,
                                           const Geometry& geometry,
                                           const DecodeLimits& limits) const {
-  const Size whole = header_.size, size = reader->header().size;
+  const Size size = reader->header().size;
   if (size.width < 1 || size.height < 1) throw DecodeError("the image has no pixels");
-  const Geometry across = geometry.afterShrink(static_cast<double>(whole.width) / size.width);
-  const Geometry down = geometry.afterShrink(static_cast<double>(whole.height) / size.height);
-  const SizedReader sized(*reader, {across.columns, down.rows, geometry.output}, limits);
+  const SizedReader sized(*reader, geometry.inCopy(header_.size, size), limits);
   return {std::move(reader), sized};
 }
 

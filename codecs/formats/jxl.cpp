@@ -42,12 +42,16 @@ class JxlReader : public ImageReader {
 
   ReadPlan plan(double /*reduction*/) override {
     checkPixelLimit(largestLayer_, limits_);
-    // A plane of 32 bits for each channel, twice over if layers refer to earlier ones.
-    const std::uint64_t planes =
-        std::uint64_t{3 + info_.num_extra_channels} * (layerCount_ > 1 ? 3 : 1);
+    // A plane of 32 bits for each channel, and two more if layers refer to earlier ones.
+    const std::uint64_t channels = 3 + info_.num_extra_channels;
+    const std::uint64_t planes = channels * (layerCount_ > 1 ? 3 : 1);
     if (planes * pixelCount(largestLayer_) > 16 * limits_.maxPixels)
       throw DecodeError("JPEG XL: there are too many channels for its size", ErrorKind::TooLarge);
-    return {1, planes * bitmapBytes(largestLayer_) + (isDeep_ ? 2 : 1) * bitmapBytes(header_.size)};
+    // Whole numbers may come in steps, which are undone from one copy of the picture into another.
+    const std::uint64_t copies = mayHoldWholeNumbers() ? (channels * 5 + 3) / 4 : 0;
+    return {1, (planes + copies) * bitmapBytes(largestLayer_) +
+                   (isDeep_ ? 2 : 1) * bitmapBytes(header_.size) +
+                   (black_ ? pixelCount(header_.size) : 0)};
   }
 
   void readFrame(RowSink& sink) override {
@@ -82,6 +86,12 @@ class JxlReader : public ImageReader {
   }
 
  private:
+  /// As lossless pictures and all extra channels do, but not a JPEG that was packed again.
+  bool mayHoldWholeNumbers() const {
+    const bool wasJpeg = contains(asText(data_).substr(0, 4096), "jbrd");
+    return info_.num_extra_channels > 0 || (info_.uses_original_profile && !wasJpeg);
+  }
+
   bool hasInksAndAlpha() const { return black_ && info_.alpha_bits > 0; }
 
   // JPEG XL stores inks as `Channels::Cmyk` has them. Alpha waits in black's place meanwhile.

@@ -46,10 +46,7 @@ class PngParser {
     file_.complete = chunk.has_value();
     if (file_.complete && still_.chunks.empty()) throw DecodeError("PNG: there is no image data");
 
-    // libpng would ignore all of it.
-    PngFormat& format = file_.format;
-    if (format.color == PngColor::Palette && format.transparency.size() > format.palette.size() / 3)
-      format.transparency = format.transparency.first(format.palette.size() / 3);
+    trimTransparency();
     keepSoundFrames();
     file_.animated = !file_.frames.empty();
     if (!file_.animated) file_.frames = {std::move(still_)};
@@ -67,6 +64,16 @@ class PngParser {
     reader.skip(isCut ? reader.remaining() : 4);
     if (isCut && type != "IDAT" && type != "IEND") return std::nullopt;
     return PngChunk{type, payload, isCut};
+  }
+
+  // Browsers use the start of one that is too long, where libpng would ignore all of it.
+  void trimTransparency() {
+    PngFormat& format = file_.format;
+    const std::size_t most =
+        format.color == PngColor::Palette
+            ? std::min(format.palette.size() / 3, std::size_t{1} << format.bitDepth)
+            : std::size_t{2} * format.samplesInPixel();
+    format.transparency = format.transparency.first(std::min(format.transparency.size(), most));
   }
 
   void keepSoundFrames() {
@@ -124,7 +131,7 @@ class PngParser {
     const auto fraction = [&] { return reader.u32() / 100'000.0; };
     const auto point = [&] { return Chromaticity{fraction(), fraction()}; };
     if (type == "tRNS") {
-      file_.format.transparency = payload;
+      if (file_.format.transparency.empty()) file_.format.transparency = payload;
     } else if (type == "sRGB") {
       file_.declaresSrgb = true;
     } else if (type == "cICP" && payload.size() == 4) {

@@ -6,6 +6,7 @@
 #include "codecs/decode_limits.h"
 #include "codecs/formats/builtin.h"
 #include "codecs/formats/exif.h"
+#include "codecs/formats/webp_scaled.h"
 #include "codecs/formats/webp_thumbnail.h"
 #include "src/support/c_handle.h"
 
@@ -35,8 +36,10 @@ class WebpReader : public ImageReader {
   const ImageHeader& header() const override { return header_; }
 
   std::optional<std::uint64_t> planWindow(const ReadWindow& window) override {
-    if (complete_)
-      thumbnail_ = WebpThumbnail::plan({data_.bytes, data_.size}, Geometry::of(window));
+    if (!complete_) return std::nullopt;
+    scaled_ = ScaledWebp::plan({data_.bytes, data_.size}, Geometry::of(window));
+    if (scaled_) return scaled_->memoryNeeded();
+    thumbnail_ = WebpThumbnail::plan({data_.bytes, data_.size}, Geometry::of(window));
     return thumbnail_ ? std::optional(thumbnail_->memoryNeeded()) : std::nullopt;
   }
 
@@ -47,6 +50,7 @@ class WebpReader : public ImageReader {
   }
 
   void readFrame(RowSink& sink) override {
+    if (scaled_) return scaled_->write(sink);
     if (thumbnail_) return thumbnail_->write(sink);
     if (animated_) return writeRows(nextAnimationFrame(), sink);
     if (!complete_) return writeWhatThereIs(sink);
@@ -125,6 +129,7 @@ class WebpReader : public ImageReader {
   Bytes wholeFrames_;
   CHandle<WebPDemuxer, WebPDemuxDelete> demuxer_;
   CHandle<WebPAnimDecoder, WebPAnimDecoderDelete> animation_;
+  std::optional<ScaledWebp> scaled_;
   std::optional<WebpThumbnail> thumbnail_;
   ImageHeader header_;
   bool complete_ = false;

@@ -1,7 +1,5 @@
 #include "codecs/formats/webp_thumbnail.h"
 
-#include <webp/decode.h>
-
 #include "codecs/decode_limits.h"
 #include "src/support/c_handle.h"
 
@@ -15,12 +13,26 @@ ByteView takeRow(std::uint8_t*& plane, int width) {
 
 }  // namespace
 
+void feedWebp(WebPIDecoder* decoder, ByteView file, const RowSink& sink,
+              const std::function<void()>& afterPiece) {
+  constexpr std::size_t kPieceBytes = std::size_t{16} << 10;
+  if (decoder == nullptr) throw std::bad_alloc();
+  std::size_t fed = 0;
+  for (VP8StatusCode status = VP8_STATUS_SUSPENDED; status != VP8_STATUS_OK;) {
+    sink.throwIfCancelled();
+    if (status == VP8_STATUS_OUT_OF_MEMORY) throw std::bad_alloc();
+    if (status != VP8_STATUS_SUSPENDED || fed == file.size()) throwDamagedWebp();
+    fed = std::min(fed + kPieceBytes, file.size());
+    status = WebPIUpdate(decoder, file.data(), fed);
+    afterPiece();
+  }
+}
+
 std::optional<WebpThumbnail> WebpThumbnail::plan(ByteView file, const Geometry& geometry) {
-  constexpr int kLossy = 1;
   WebPBitstreamFeatures features{};
   if (geometry.reduction() < kLeastPlanarReduction ||
       WebPGetFeatures(file.data(), file.size(), &features) != VP8_STATUS_OK ||
-      features.format != kLossy || features.has_alpha || features.has_animation) {
+      features.format != kLossyWebp || features.has_alpha || features.has_animation) {
     return std::nullopt;
   }
   WebpThumbnail thumbnail;
@@ -37,27 +49,17 @@ std::uint64_t WebpThumbnail::memoryNeeded() const {
          2 * PlaneResizer::memoryNeeded(chroma_);
 }
 
-// The file is fed in pieces, so that it can be cancelled, and rows are read while they are in
-// cache.
+// Rows are read while they are in cache.
 void WebpThumbnail::write(RowSink& sink) const {
-  constexpr std::size_t kPieceBytes = std::size_t{16} << 10;
   const Size half{(size_.width + 1) / 2, (size_.height + 1) / 2};
   const std::size_t lumaBytes = pixelCount(size_), chromaBytes = pixelCount(half);
   const Scratch samples(lumaBytes + 2 * chromaBytes);
   auto *luma = samples.as<std::uint8_t>(), *blue = luma + lumaBytes, *red = blue + chromaBytes;
   const CHandle<WebPIDecoder, WebPIDelete> decoder(WebPINewYUV(
       luma, lumaBytes, size_.width, blue, chromaBytes, half.width, red, chromaBytes, half.width));
-  if (!decoder) throw std::bad_alloc();
   PlaneResizer planes[] = {PlaneResizer(luma_), PlaneResizer(chroma_), PlaneResizer(chroma_)};
-  std::size_t fed = 0;
   int y = 0;
-  for (VP8StatusCode status = VP8_STATUS_SUSPENDED; status != VP8_STATUS_OK;) {
-    sink.throwIfCancelled();
-    if (status == VP8_STATUS_OUT_OF_MEMORY) throw std::bad_alloc();
-    if (status != VP8_STATUS_SUSPENDED || fed == file_.size()) throwDamagedWebp();
-    fed = std::min(fed + kPieceBytes, file_.size());
-    status = WebPIUpdate(decoder.get(), file_.data(), fed);
-
+  feedWebp(decoder.get(), file_, sink, [&] {
     int finishedRows = 0;
     (void)WebPIDecodedArea(decoder.get(), nullptr, nullptr, nullptr, &finishedRows);
     for (; y < finishedRows; ++y) {
@@ -66,7 +68,7 @@ void WebpThumbnail::write(RowSink& sink) const {
       planes[1].addRow(takeRow(blue, half.width));
       planes[2].addRow(takeRow(red, half.width));
     }
-  }
+  });
   if (y != size_.height) throwDamagedWebp();
   PlaneResizer::writeAsRgba(planes, {16, 255.0F / 219, 128, 255.0F / 224}, sink);
 }

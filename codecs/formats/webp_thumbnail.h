@@ -1,5 +1,8 @@
 #pragma once
 
+#include <webp/decode.h>
+
+#include <functional>
 #include <optional>
 
 #include "codecs/pixels/plane_resizer.h"
@@ -7,6 +10,13 @@
 namespace triptych::detail {
 
 [[noreturn]] inline void throwDamagedWebp() { throw DecodeError("WebP: the data is damaged"); }
+
+/// Of `WebPBitstreamFeatures::format`.
+inline constexpr int kLossyWebp = 1;
+
+/// Gives a decoder, which may be null, the file in pieces, so that it can be cancelled.
+void feedWebp(WebPIDecoder* decoder, ByteView file, const RowSink& sink,
+              const std::function<void()>& afterPiece);
 
 /// Shrinks an opaque, lossy WebP's own planes, so that only the thumbnail's pixels become RGB.
 class WebpThumbnail {

@@ -1,6 +1,7 @@
 #include "codecs/heif/item_rows.h"
 
 #include <algorithm>
+#include <bit>
 
 #include "codecs/decode_limits.h"
 #include "codecs/heif/extract.h"
@@ -37,6 +38,10 @@ HeifItemRows::HeifItemRows(const HeifFile& file, const HeifItem& item, Part part
       bits_(bitsOfItem(item)),
       tiles_{&item} {
   if (item.type == "grid" && !item.isCut) splitIntoTiles();
+  // libheif leaves grey in video's range, where it looks washed out.
+  const HeifItem::Property* hevc = tiles_.front()->find("hvcC");
+  const bool isGrey = hevc != nullptr && hevc->payload.size() > 16 && hevc->payload[16] % 4 == 0;
+  decodesLuma_ = part == Part::Alpha || (isGrey && !hasInnerAlpha());
 }
 
 void HeifItemRows::splitIntoTiles() {
@@ -62,8 +67,8 @@ bool HeifItemRows::hasInnerAlpha() const {
   return std::ranges::any_of(item_.sources, [](const HeifItem* source) { return source->alpha; });
 }
 
-std::size_t HeifItemRows::pixelBytes() const {
-  return std::size_t{part_ == Part::Color ? 4U : 1U} * (bits_ > 8 ? 2 : 1);
+std::size_t HeifItemRows::tilePixelBytes() const {
+  return std::size_t{decodesLuma_ ? 1U : 4U} * (bits_ > 8 ? 2 : 1);
 }
 
 std::uint64_t HeifItemRows::memoryNeeded() const {
@@ -71,8 +76,8 @@ std::uint64_t HeifItemRows::memoryNeeded() const {
   const Size padded{std::max(tile_.width, 64), std::max(tile_.height, 64)};
   const std::uint64_t decoding = (bits_ > 8 ? 7 : 4) * bitmapBytes(padded);
   const std::uint64_t others = (size_.width - 1) / tile_.width;
-  return decoding + others * pixelCount(padded) * pixelBytes() * (part_ == Part::Alpha ? 3 : 1) +
-         size_.width * pixelBytes() + 3 * file_.data().size() / tiles_.size();
+  return decoding + others * pixelCount(padded) * tilePixelBytes() * (part_ == Part::Alpha ? 3 : 1) +
+         bitmapBytes({size_.width, 4}) + 3 * file_.data().size() / tiles_.size();
 }
 
 ByteView HeifItemRows::row(int y, const RowSink& sink) {
@@ -87,12 +92,31 @@ ByteView HeifItemRows::row(int y, const RowSink& sink) {
   const auto rowOf = [&](const HeifPixels& tile) {
     return tile.firstRow + y % tile_.height * tile.stride;
   };
-  const std::size_t rowBytes = size_.width * pixelBytes(), tileBytes = tile_.width * pixelBytes();
-  if (band_.size() == 1) return {rowOf(band_.front()), rowBytes};
-  row_.resize(rowBytes);
-  for (std::size_t at = 0; at < rowBytes; at += tileBytes)
+  const std::size_t rowBytes = size_.width * tilePixelBytes(), tileBytes = tile_.width * tilePixelBytes();
+  row_.resize(band_.size() > 1 ? rowBytes : 0);
+  for (std::size_t at = 0; at < row_.size(); at += tileBytes)
     std::copy_n(rowOf(band_[at / tileBytes]), std::min(tileBytes, rowBytes - at), &row_[at]);
-  return row_;
+  const ByteView whole(row_.empty() ? rowOf(band_.front()) : row_.data(), rowBytes);
+  return decodesLuma_ && part_ == Part::Color ? rgbaOfGrey(whole) : whole;
+}
+
+ByteView HeifItemRows::rgbaOfGrey(ByteView luma) {
+  static_assert(std::endian::native == std::endian::little, "a sample's low byte comes first");
+  const std::size_t width = tilePixelBytes();
+  const bool isFull = band_.front().isFullRange;
+  const int most = (1 << bits_) - 1, black = isFull ? 0 : 16 << (bits_ - 8),
+            span = isFull ? most : 219 << (bits_ - 8);
+  rgba_.resize(4 * luma.size());
+  for (std::size_t at = 0; at < luma.size(); at += width) {
+    const int coded = width == 1 ? luma[at] : luma[at] | luma[at + 1] << 8;
+    const int grey = isFull ? coded : (std::clamp(coded - black, 0, span) * most + span / 2) / span;
+    for (std::size_t channel = 0; channel < 4; ++channel) {
+      const int value = channel == 3 ? most : grey;
+      rgba_[4 * at + channel * width + width - 1] = static_cast<std::uint8_t>(value >> 8);
+      rgba_[4 * at + channel * width] = static_cast<std::uint8_t>(value);
+    }
+  }
+  return rgba_;
 }
 
 HeifPixels HeifItemRows::decode(const HeifItem& tile) const {
@@ -106,7 +130,7 @@ HeifPixels HeifItemRows::decode(const HeifItem& tile) const {
                                              .codePoints = isAlpha ? asBytes(kAsCoded) : inherited,
                                              .overridesCodePoints = isAlpha});
   HeifPixels pixels = decodeWithLibheif(file, firstCodedPartOf(tile).type,
-                                        isAlpha     ? HeifLayout::Luma
+                                        decodesLuma_ ? HeifLayout::Luma
                                         : bits_ > 8 ? HeifLayout::Rgba16
                                                     : HeifLayout::Rgba8);
   // Subsampled colour can be coded only in even sizes.

@@ -27,19 +27,21 @@ class HeifItemRows {
  private:
   void splitIntoTiles();
   HeifPixels decode(const HeifItem& tile) const;
-  std::size_t pixelBytes() const;
+  std::size_t tilePixelBytes() const;
+  ByteView rgbaOfGrey(ByteView luma);
 
   const HeifFile& file_;
   const HeifItem& item_;
   const Part part_;
   Size size_, tile_;
   int bits_;
+  bool decodesLuma_ = false;
   std::vector<const HeifItem*> tiles_;  // Only the item itself, unless it is a plain grid.
   std::size_t columns_ = 1;
 
   int bandNumber_ = -1;
   std::vector<HeifPixels> band_;
-  Bytes row_;
+  Bytes row_, rgba_;
 };
 
 }  // namespace triptych::detail

@@ -24,11 +24,13 @@ struct Libheif : LazyLibrary {
   TRIPTYCH_IMPORT(heif_decode_image);
   TRIPTYCH_IMPORT(heif_image_get_bits_per_pixel_range);
   TRIPTYCH_IMPORT(heif_image_get_height);
+  TRIPTYCH_IMPORT(heif_image_get_nclx_color_profile);
   TRIPTYCH_IMPORT(heif_image_get_plane_readonly);
   TRIPTYCH_IMPORT(heif_image_get_width);
   TRIPTYCH_IMPORT(heif_image_handle_release);
   TRIPTYCH_IMPORT(heif_image_has_channel);
   TRIPTYCH_IMPORT(heif_image_release);
+  TRIPTYCH_IMPORT(heif_nclx_color_profile_free);
 };
 
 const Libheif& heif() { return imported<Libheif>(); }
@@ -52,6 +54,13 @@ heif_chroma chromaOf(HeifLayout layout) {
   if (layout == HeifLayout::Rgba8) return heif_chroma_interleaved_RGBA;
   return std::endian::native == std::endian::little ? heif_chroma_interleaved_RRGGBBAA_LE
                                                     : heif_chroma_interleaved_RRGGBBAA_BE;
+}
+
+bool hasFullRange(const heif_image* image) {
+  heif_color_profile_nclx* found = nullptr;
+  (void)heif().heif_image_get_nclx_color_profile(image, &found);
+  const ImportedHandle<heif_color_profile_nclx, &Libheif::heif_nclx_color_profile_free> codes(found);
+  return !codes || codes->full_range_flag != 0;
 }
 
 }  // namespace
@@ -93,6 +102,7 @@ HeifPixels decodeWithLibheif(ByteView file, std::string_view type, HeifLayout la
       heif().heif_image_get_bits_per_pixel_range(decoded, channel),
       rows,
       static_cast<std::size_t>(stride),
+      channel != heif_channel_Y || hasFullRange(decoded),
       std::move(image)};
 }
 

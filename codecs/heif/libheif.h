@@ -20,6 +20,7 @@ struct HeifPixels {
   int bits = 8;
   const std::uint8_t* firstRow = nullptr;
   std::size_t stride = 0;
+  bool isFullRange = true;  ///< Otherwise black is 16 and white 235, or their like.
   std::shared_ptr<void> owner{};
 };
 

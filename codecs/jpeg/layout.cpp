@@ -1,6 +1,7 @@
 #include "codecs/jpeg/layout.h"
 
 #include <map>
+#include <numeric>
 #include <optional>
 
 #include "codecs/formats/exif.h"
@@ -14,22 +15,43 @@ using jpeg::SegmentWalker;
 
 namespace {
 
+bool isNote(std::uint8_t marker) {
+  return marker == jpeg::kComment || marker >> 4 == jpeg::kFirstApplication >> 4;
+}
+
+bool isHuffmanTables(ByteView payload) {
+  constexpr std::size_t kHeadBytes = 17;
+  while (payload.size() >= kHeadBytes) {
+    const std::size_t length =
+        std::accumulate(payload.begin() + 1, payload.begin() + kHeadBytes, kHeadBytes);
+    if (length > payload.size()) return false;
+    payload = payload.subspan(length);
+  }
+  return payload.empty();
+}
+
 /// Whether the marker at `at` begins something that may stand between scans.
 bool mayFollowScan(ByteView data, std::size_t at) {
   constexpr std::uint8_t kArithmeticTables = 0xcc, kLineCount = 0xdc;
-  constexpr std::uint8_t kKnown[] = {jpeg::kHuffmanTables,   jpeg::kQuantizationTables,
-                                     jpeg::kRestartInterval, jpeg::kStartOfScan,
-                                     jpeg::kComment,         kArithmeticTables, kLineCount};
   const std::uint8_t marker = data[at + 1];
   if (marker == jpeg::kEndOfImage) return true;
-  if (std::ranges::count(kKnown, marker) == 0 && marker >> 4 != jpeg::kFirstApplication >> 4)
+  const bool isTable = marker == jpeg::kHuffmanTables || marker == kArithmeticTables;
+  if (!isTable && !isNote(marker) && (marker < jpeg::kStartOfScan || marker > jpeg::kRestartInterval))
     return false;
   const ByteView rest = data.subspan(at + 2);
-  const std::size_t length = rest.size() < 3 ? rest.size() : ByteReader(rest).u16();
+  const std::size_t length = rest.size() < 2 ? rest.size() : ByteReader(rest).u16();
   if (length >= rest.size()) return !asText(data).ends_with("\xff\xd9");  // The file may be cut.
-  if (marker == jpeg::kStartOfScan) return length == 6 + std::size_t{2} * rest[2];
-  // Some encoders pad a segment.
-  return length >= 2 && contains(asText(rest.subspan(length)).substr(0, 4), '\xff');
+  if (length < 2) return false;
+  const ByteView payload = rest.subspan(2, length - 2);
+  switch (marker) {
+    case jpeg::kStartOfScan: return length == 6 + std::size_t{2} * rest[2];
+    case jpeg::kHuffmanTables: return isHuffmanTables(payload);
+    case jpeg::kQuantizationTables: return payload.size() % 65 == 0 || payload.size() % 129 == 0;
+    case jpeg::kRestartInterval:
+    case kLineCount: return payload.size() == 2;
+    case kArithmeticTables: return payload.size() <= 64;
+    default: return rest[length] == 0xff;
+  }
 }
 
 bool isFirstDcScan(const Segment& scan) {
@@ -42,17 +64,19 @@ bool isFirstDcScan(const Segment& scan) {
 Bytes withoutStrayMarkers(ByteView data) {
   constexpr std::uint8_t kHarmless = 0x01;  // TEM, which has no segment.
   Bytes copy;
-  bool mayMend = false;
+  std::optional<Segment> last;
   for (SegmentWalker walker(data); const std::optional<std::size_t> at = walker.findMarker();) {
-    if (mayMend && !mayFollowScan(data, *at)) {
-      if (copy.empty()) copy.assign(data.begin(), data.end());
-      copy[*at + 1] = kHarmless;
-      walker.skipMarker();
+    const bool isInScan = last && last->marker == jpeg::kStartOfScan;
+    // After the first scan, a note with stray bytes behind it is left for libjpeg to judge.
+    if (!isInScan || mayFollowScan(data, *at) || (isFirstDcScan(*last) && isNote(data[*at + 1]))) {
+      last = walker.next();
+      if (!last || last->marker == jpeg::kEndOfImage) break;
       continue;
     }
-    const std::optional<Segment> segment = walker.next();
-    if (!segment || segment->marker == jpeg::kEndOfImage) break;
-    mayMend = segment->marker == jpeg::kStartOfScan && !isFirstDcScan(*segment);
+    if (isFirstDcScan(*last)) throw DecodeError("JPEG: a stray marker cuts its first scan short");
+    if (copy.empty()) copy.assign(data.begin(), data.end());
+    copy[*at + 1] = kHarmless;
+    walker.skipMarker();
   }
   return copy;
 }

@@ -17,8 +17,8 @@ struct JpegLayout {
 JpegLayout scanJpegLayout(ByteView data, int maxScans);
 
 /// A copy of a progressive JPEG in which each stray marker in a scan only ends that scan, where
-/// libjpeg would give up. Empty if there is none. One in a component's first scan stays, since
-/// pixels are then missing.
+/// libjpeg would give up. Empty if there is none. Throws for one in a component's first
+/// scan, since pixels are then missing.
 Bytes withoutStrayMarkers(ByteView data);
 
 struct JpegMetadata {

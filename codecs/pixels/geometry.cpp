@@ -43,6 +43,11 @@ Geometry Geometry::afterShrink(double shrink) const {
   return {shrunk(columns), shrunk(rows), output};
 }
 
+Geometry Geometry::inCopy(Size source, Size copy) const {
+  return {afterShrink(static_cast<double>(source.width) / copy.width).columns,
+          afterShrink(static_cast<double>(source.height) / copy.height).rows, output};
+}
+
 Size orientedSize(Size size, int orientation) {
   return orientation >= 5 && orientation <= 8 ? Size{size.height, size.width} : size;
 }
@@ -100,12 +105,7 @@ Geometry planGeometry(const ImageHeader& header, const Rendition& rendition) {
     return std::max(1, static_cast<int>(std::lround(std::min(1.0, share) * (1 << 30))));
   };
   const Size fine{side(ratio), side(1 / ratio)};
-  const Geometry geometry = planFor(fine);
-  const auto inPixels = [](Span span, double units, int pixels) {
-    return Span{span.start / units * pixels, span.length / units * pixels};
-  };
-  return {inPixels(geometry.columns, fine.width, header.size.width),
-          inPixels(geometry.rows, fine.height, header.size.height), geometry.output};
+  return planFor(fine).inCopy(fine, header.size);
 }
 
 }  // namespace triptych::detail

@@ -28,6 +28,8 @@ struct Geometry {
   /// The same picture, taken from a source that a decoder has made `shrink` times smaller. The
   /// spans stay fractional, because the source's last pixels then cover less than the others.
   Geometry afterShrink(double shrink) const;
+  /// The same, taken from a copy of another size whose edges are the source's.
+  Geometry inCopy(Size source, Size copy) const;
 };
 
 /// Swaps the sides for the EXIF orientations that do. It is its own inverse.

@@ -1,6 +1,7 @@
 #include "codecs/svg/bounded_work.h"
 
 #include <condition_variable>
+#include <csetjmp>
 #include <list>
 #include <mutex>
 #include <optional>
@@ -24,7 +25,7 @@ constexpr milliseconds kGraceAfterCancel(100);
 
 struct WorkState {
   BoundedWork work;
-  bool hasEnded = false, wasTooSlow = false;
+  bool hasEnded = false, wasTooSlow = false, hasPanicked = false;
   std::exception_ptr failure{};
 };
 
@@ -69,12 +70,24 @@ WorkBoard& workBoard() {
   return *board;
 }
 
-void runAndReport(const std::shared_ptr<WorkState>& state) {
-  try {
-    std::exchange(state->work.run, nullptr)();
-  } catch (...) {
-    state->failure = std::current_exception();
+// A Rust panic unwinds as an exception that C++ cannot hold. Ending its handler in the ordinary
+// way would end the process, so the handler is jumped out of, and the thread soon ends.
+void runAndCatch(WorkState& state) {
+  std::jmp_buf afterPanic;
+  if (setjmp(afterPanic) != 0) {
+    state.hasPanicked = true;
+    return;
   }
+  try {
+    std::exchange(state.work.run, nullptr)();
+  } catch (...) {
+    state.failure = std::current_exception();
+    if (!state.failure) std::longjmp(afterPanic, 1);
+  }
+}
+
+void runAndReport(const std::shared_ptr<WorkState>& state) {
+  runAndCatch(*state);
   WorkBoard& board = workBoard();
   const std::lock_guard lock(board.mutex);
   state->hasEnded = true;
@@ -133,6 +146,8 @@ void runBounded(BoundedWork work, const RowSink& sink) {
     abandon();
     throw tooSlow();
   }
+  if (state->hasPanicked)
+    throw DecodeError("SVG: it meets a fault in librsvg", ErrorKind::Unsupported);
   if (state->failure) std::rethrow_exception(state->failure);
 }
 

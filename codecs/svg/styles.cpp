@@ -105,7 +105,7 @@ const std::set<std::string>& SvgStyles::inherited(const SvgElement& element,
   const DepthGuard guard(depth_);
   spend(4 + name.size() / 16);
   std::set<std::string> values;
-  std::string value = own(element, name);
+  std::string value = resolve(declared(element, name).text, element, {});
   if (needsResolving(value) || value == "inherit") value.clear();
   if (!value.empty() || element.hosts.empty()) {
     values.insert(std::move(value));
@@ -124,7 +124,7 @@ bool SvgStyles::needsResolving(std::string_view text) {
   return contains(text, "var(") || contains(text, "light-dark(");
 }
 
-std::string SvgStyles::resolve(std::string_view text, const SvgElement& element) {
+std::string SvgStyles::resolve(std::string_view text, const SvgElement& element, std::string_view otherwise) {
   const DepthGuard guard(depth_);
   spend(text.size() / 16);
   std::string resolved;
@@ -139,10 +139,10 @@ std::string SvgStyles::resolve(std::string_view text, const SvgElement& element)
     const std::string_view arguments = takeCssUntil(text, ")");
     std::string_view second = arguments;
     const std::string_view first = trim(takeCssUntil(second, ","));
-    std::string value = isVariable ? valueOfVariable(first, element) : resolve(first, element);
-    if (value.empty()) value = resolve(trim(second), element);
+    std::string value = isVariable ? valueOfVariable(first, element) : resolve(first, element, otherwise);
+    if (value.empty()) value = resolve(trim(second), element, otherwise);
+    if (value.empty()) value = otherwise;
     spend(1 + value.size() / 8);
-    // Without a value it stays, and librsvg then drops the declaration.
     value.empty() ? append(resolved, before, '(', arguments, ')')
                   : append(resolved, before.substr(0, open - (isVariable ? 3 : 10)), value);
   }

@@ -25,9 +25,11 @@ class SvgStyles {
   /// Its own, or else those of its hosts, which may differ. An empty one stands for none.
   const std::set<std::string>& inherited(const SvgElement& element, std::string_view name);
 
-  /// Replaces each `var()` that has a value, and each `light-dark()` by its light colour. Throws
-  /// `Unsupported` for a variable that differs from one `use` of the element to another.
-  std::string resolve(std::string_view text, const SvgElement& element);
+  /// Replaces each `var()` by its value, and each `light-dark()` by its light colour. One with no
+  /// value becomes `otherwise`, or else stays. Throws `Unsupported` for a variable that differs
+  /// from one `use` of the element to another.
+  std::string resolve(std::string_view text, const SvgElement& element,
+                      std::string_view otherwise = "inherit");
   static bool needsResolving(std::string_view text);
   /// The properties for which some rule needs it.
   const std::set<std::string>& propertiesToResolve() const { return propertiesToResolve_; }

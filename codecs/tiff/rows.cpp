@@ -99,9 +99,9 @@ std::size_t TiffLayout::rowBytes(int width) const {
 std::uint64_t TiffLayout::codecBytes() const {
   const std::uint64_t whole = std::uint64_t{rowBytes(piece.width)} * piece.height;
   switch (compression) {
-    case COMPRESSION_WEBP: return whole + bitmapBytes(piece) * 5 / 4;
-    case COMPRESSION_LERC: return whole * 2 + pixelCount(piece) * 2;
-    case COMPRESSION_PIXARLOG: return whole * 2;
+    case COMPRESSION_WEBP: return whole + bitmapBytes(piece) * 3 / 2;
+    case COMPRESSION_LERC: return whole * 2 + pixelCount(piece);
+    case COMPRESSION_PIXARLOG:
     case COMPRESSION_JBIG: return whole * 2;
     case COMPRESSION_LZMA:
     case COMPRESSION_ZSTD: return std::min<std::uint64_t>(whole, 128 << 20);

@@ -37,11 +37,13 @@ const std::vector<BuiltinDecoder>& builtinDecoders() {
 #ifdef TRIPTYCH_HAS_WEBP
       {DataKind::Webp, "image/webp", openWebp},
 #endif
-      {DataKind::Jpeg, "image/jpeg", openJpeg},  {DataKind::Png, "image/png", openPng},
+      {DataKind::Jpeg, "image/jpeg", openJpeg},
+      {DataKind::Png, "image/png", openPng},
 #ifdef TRIPTYCH_HAS_GIF
       {DataKind::Gif, "image/gif", openGif},
 #endif
-      {DataKind::Bmp, "image/bmp", openBmp},     {DataKind::Ico, "image/x-icon", openIco},
+      {DataKind::Bmp, "image/bmp", openBmp},
+      {DataKind::Ico, "image/x-icon", openIco},
 #ifdef TRIPTYCH_HAS_SVG
       {DataKind::Svg, "image/svg+xml", openSvg},
 #endif

@@ -85,7 +85,8 @@ bool endsWithinSignature(ByteView data) {
   const auto mayBe = [&](std::string_view start) {
     return text.starts_with(start) || start.starts_with(text);
   };
-  constexpr std::string_view kLooseStarts[] = {"RIFF", "BM", "\0\0\0"sv, "IIR", "IIU", "MMOR", "FUJIFILM"};
+  constexpr std::string_view kLooseStarts[] = {"RIFF", "BM",   "\0\0\0"sv, "IIR",
+                                               "IIU",  "MMOR", "FUJIFILM"};
   return text.size() < kLongestSignature &&
          (std::ranges::any_of(kLooseStarts, mayBe) || std::ranges::any_of(
                                                           kSignatures,

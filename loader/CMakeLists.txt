@@ -24,6 +24,7 @@ triptych_add_library(triptych
   disk/entry_catalog.cpp
   disk/entry_remover.cpp
   disk/entry_stream.cpp
+  disk/old_renderings.cpp
   disk/originals.cpp
   disk/pending_writes.cpp
   disk/removal.cpp

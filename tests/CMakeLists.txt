@@ -11,6 +11,7 @@ set(TRIPTYCH_CORPUS ${PROJECT_SOURCE_DIR}/../shared/corpus CACHE PATH
     "Public test images; the tests that need them are skipped if they are absent")
 
 add_library(triptych_test_support STATIC
+  support/containers.cpp
   support/images.cpp
   support/jpeg_comparison.cpp
   support/paths.cpp
@@ -71,6 +72,7 @@ triptych_add_suite(cache
 triptych_add_suite(codec
   codecs/animation_test.cpp
   codecs/bmp_test.cpp
+  codecs/camera_raw_test.cpp
   codecs/codec_test.cpp
   codecs/color_test.cpp
   codecs/flawed_files_test.cpp
@@ -94,8 +96,14 @@ foreach(format GIF WEBP AVIF HEIC JXL TIFF SVG)
     target_compile_definitions(triptych_test_support PUBLIC TRIPTYCH_HAS_${format})
   endif()
 endforeach()
+if(TRIPTYCH_HAS_SVG)
+  target_sources(codec_tests PRIVATE codecs/svg_workarounds_test.cpp)
+endif()
+if(TRIPTYCH_HAS_TIFF)
+  target_sources(codec_tests PRIVATE codecs/tiff_samples_test.cpp)
+endif()
 # The tests make their files with these libraries' encoders.
-foreach(module libavif libheif libjxl libtiff-4)
+foreach(module libavif libheif libjxl libtiff-4 libwebp)
   target_link_libraries(codec_tests PRIVATE $<TARGET_NAME_IF_EXISTS:triptych_module::${module}>)
 endforeach()
 

@@ -69,7 +69,8 @@ class JxlReader : public ImageReader {
       JxlStream::check(jxl().JxlDecoderSetImageOutBuffer(stream_->get(), &layout,
                                                          frame.pixels().data(), frame.byteCount()));
       if (black_) {
-        JxlStream::check(jxl().JxlDecoderSetExtraChannelBuffer(stream_->get(), &layout, black.data(), black.size(), *black_));
+        JxlStream::check(jxl().JxlDecoderSetExtraChannelBuffer(
+            stream_->get(), &layout, black.data(), black.size(), *black_));
       }
       status = stream_->next();
       isShown = status == JXL_DEC_FULL_IMAGE ||

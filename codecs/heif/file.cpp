@@ -125,7 +125,8 @@ void HeifFile::readLocations(ByteView list, ByteView inlineData) {
       const std::uint64_t length = reader.number(lengthBytes);
       const bool fits = start <= within.size() && length <= within.size() - start;
       located.isCut |= !fits;
-      if (fits) located.data.push_back(within.subspan(start, length ? length : within.size() - start));
+      if (fits)
+        located.data.push_back(within.subspan(start, length ? length : within.size() - start));
     }
   }
 }

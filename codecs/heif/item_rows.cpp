@@ -76,7 +76,8 @@ std::uint64_t HeifItemRows::memoryNeeded() const {
   const Size padded{std::max(tile_.width, 64), std::max(tile_.height, 64)};
   const std::uint64_t decoding = (bits_ > 8 ? 7 : 4) * bitmapBytes(padded);
   const std::uint64_t others = (size_.width - 1) / tile_.width;
-  return decoding + others * pixelCount(padded) * tilePixelBytes() * (part_ == Part::Alpha ? 3 : 1) +
+  return decoding +
+         others * pixelCount(padded) * tilePixelBytes() * (part_ == Part::Alpha ? 3 : 1) +
          bitmapBytes({size_.width, 4}) + 3 * file_.data().size() / tiles_.size();
 }
 
@@ -92,7 +93,8 @@ ByteView HeifItemRows::row(int y, const RowSink& sink) {
   const auto rowOf = [&](const HeifPixels& tile) {
     return tile.firstRow + y % tile_.height * tile.stride;
   };
-  const std::size_t rowBytes = size_.width * tilePixelBytes(), tileBytes = tile_.width * tilePixelBytes();
+  const std::size_t rowBytes = size_.width * tilePixelBytes(),
+                    tileBytes = tile_.width * tilePixelBytes();
   row_.resize(band_.size() > 1 ? rowBytes : 0);
   for (std::size_t at = 0; at < row_.size(); at += tileBytes)
     std::copy_n(rowOf(band_[at / tileBytes]), std::min(tileBytes, rowBytes - at), &row_[at]);
@@ -131,8 +133,8 @@ HeifPixels HeifItemRows::decode(const HeifItem& tile) const {
                                              .overridesCodePoints = isAlpha});
   HeifPixels pixels = decodeWithLibheif(file, firstCodedPartOf(tile).type,
                                         decodesLuma_ ? HeifLayout::Luma
-                                        : bits_ > 8 ? HeifLayout::Rgba16
-                                                    : HeifLayout::Rgba8);
+                                        : bits_ > 8  ? HeifLayout::Rgba16
+                                                     : HeifLayout::Rgba8);
   // Subsampled colour can be coded only in even sizes.
   const auto matches = [](int coded, int stated) { return coded == stated || coded - 1 == stated; };
   if (!matches(pixels.size.width, tile_.width) || !matches(pixels.size.height, tile_.height) ||

@@ -59,7 +59,8 @@ heif_chroma chromaOf(HeifLayout layout) {
 bool hasFullRange(const heif_image* image) {
   heif_color_profile_nclx* found = nullptr;
   (void)heif().heif_image_get_nclx_color_profile(image, &found);
-  const ImportedHandle<heif_color_profile_nclx, &Libheif::heif_nclx_color_profile_free> codes(found);
+  const ImportedHandle<heif_color_profile_nclx, &Libheif::heif_nclx_color_profile_free> codes(
+      found);
   return !codes || codes->full_range_flag != 0;
 }
 
@@ -97,13 +98,13 @@ HeifPixels decodeWithLibheif(ByteView file, std::string_view type, HeifLayout la
   int stride = 0;
   const std::uint8_t* rows = heif().heif_image_get_plane_readonly(decoded, channel, &stride);
   if (rows == nullptr) throwDamagedHeif("the picture is not as it was declared");
-  return {
-      {heif().heif_image_get_width(decoded, channel), heif().heif_image_get_height(decoded, channel)},
-      heif().heif_image_get_bits_per_pixel_range(decoded, channel),
-      rows,
-      static_cast<std::size_t>(stride),
-      channel != heif_channel_Y || hasFullRange(decoded),
-      std::move(image)};
+  return {{heif().heif_image_get_width(decoded, channel),
+           heif().heif_image_get_height(decoded, channel)},
+          heif().heif_image_get_bits_per_pixel_range(decoded, channel),
+          rows,
+          static_cast<std::size_t>(stride),
+          channel != heif_channel_Y || hasFullRange(decoded),
+          std::move(image)};
 }
 
 }  // namespace triptych::detail

@@ -36,7 +36,8 @@ bool mayFollowScan(ByteView data, std::size_t at) {
   const std::uint8_t marker = data[at + 1];
   if (marker == jpeg::kEndOfImage) return true;
   const bool isTable = marker == jpeg::kHuffmanTables || marker == kArithmeticTables;
-  if (!isTable && !isNote(marker) && (marker < jpeg::kStartOfScan || marker > jpeg::kRestartInterval))
+  if (!isTable && !isNote(marker) &&
+      (marker < jpeg::kStartOfScan || marker > jpeg::kRestartInterval))
     return false;
   const ByteView rest = data.subspan(at + 2);
   const std::size_t length = rest.size() < 2 ? rest.size() : ByteReader(rest).u16();

@@ -39,8 +39,11 @@ bool holdsSensorData(const TiffDirectory& directory) {
 }
 
 std::string_view cameraRawFormatOf(ByteView data) {
-  constexpr std::pair<std::string_view, std::string_view> kStarts[] = {
-      {"FUJIFILMCCD-RAW", "raf"}, {"IIRO", "orf"}, {"IIRS", "orf"}, {"MMOR", "orf"}, {"IIU\0"sv, "rw2"}};
+  constexpr std::pair<std::string_view, std::string_view> kStarts[] = {{"FUJIFILMCCD-RAW", "raf"},
+                                                                       {"IIRO", "orf"},
+                                                                       {"IIRS", "orf"},
+                                                                       {"MMOR", "orf"},
+                                                                       {"IIU\0"sv, "rw2"}};
   for (const auto& [start, format] : kStarts) {
     if (hasSignature(data, start)) return format;
   }

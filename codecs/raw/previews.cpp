@@ -17,7 +17,7 @@ class PreviewFinder {
   RawPreviews find(std::string_view format) {
     try {
       format == "raf" ? readRaf() : format == "cr3" ? readCr3() : readTiff(format);
-    } catch (const CutShort&) {
+    } catch (const DecodeError&) {
       previews_.mayLackPreviews = true;
     }
     return std::move(previews_);
@@ -84,7 +84,8 @@ class PreviewFinder {
     addFileOfTags(directory, kJpegOffset, kJpegLength);
     if (!isPicture || holdsSensorData(directory)) return;
 
-    const auto colorSpace = static_cast<int>(directory.number(kPreviewColorSpace).value_or(0) % 256);
+    const auto colorSpace =
+        static_cast<int>(directory.number(kPreviewColorSpace).value_or(0) % 256);
     constexpr std::uint16_t kJpegTables = 347, kCanonSlices = 50752;
     if (directory.has(kCanonSlices)) return;
     const std::vector<std::uint64_t> strips = directory.numbers(kStripOffsets, 2);
@@ -140,7 +141,8 @@ class PreviewFinder {
         if (box->type == "moov") readCanonMovie(box->payload);
         if (box->type == "mdat") previews_.lacksSensorData = false;
         if (box->type == "uuid" && hasSignature(box->payload, "\xea\xf4\x2b\x5e"))
-          addJpegIn(findBox(ByteReader(box->payload).skip(24).take(box->payload.size() - 24), "PRVW"));
+          addJpegIn(
+              findBox(ByteReader(box->payload).skip(24).take(box->payload.size() - 24), "PRVW"));
       }
     } catch (const CutShort&) {
       if (endOfMediaDataAfterHeader(data_) == 0) throw;

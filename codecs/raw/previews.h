@@ -19,7 +19,7 @@ struct RawPreviews {
   std::vector<Preview> found;
   /// Of the photo, if the container says. Otherwise a preview may.
   std::optional<int> orientation;
-  bool mayLackPreviews = false;  ///< What lists them is cut.
+  bool mayLackPreviews = false;  ///< What lists them is cut or damaged.
   bool lacksSensorData = false;
 };
 

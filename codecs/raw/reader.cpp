@@ -20,7 +20,8 @@ std::unique_ptr<ImageReader> openPreview(const RawPreviews::Preview& preview, De
   if (preview.page) return openTiffPage(preview.file, *preview.page, limits);
 #endif
   if (hasSignature(preview.file, "\xff\xd8")) return openJpeg(preview.file, limits);
-  if (!preview.page && hasSignature(preview.file, "\xff\x0a")) return openImage(preview.file, {limits});
+  if (!preview.page && hasSignature(preview.file, "\xff\x0a"))
+    return openImage(preview.file, {limits});
   if (hasSignature(preview.file, "JXL ", 4)) return openImage(preview.file, {limits});
   throw DecodeError("the preview is of another kind", ErrorKind::Unsupported);
 }

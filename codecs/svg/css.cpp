@@ -91,7 +91,8 @@ std::optional<CssSelector> CssSelector::parse(std::string_view text) {
                                 std::find_if_not(text.begin() + 1, text.end(), isCssNameLetter));
     text.remove_prefix(test.size());
     if (test == "*") continue;
-    if (mark != '#' && mark != '.' && test != ":root" && !isCssNameLetter(mark)) return std::nullopt;
+    if (mark != '#' && mark != '.' && test != ":root" && !isCssNameLetter(mark))
+      return std::nullopt;
     selector.specificity_ += mark == '#' ? 1 << 20 : isCssNameLetter(mark) ? 1 : 1 << 10;
     selector.parts_.back().tests.push_back(test);
   }

@@ -25,7 +25,8 @@ SvgDocument::SvgDocument(std::string_view text) : text_(text) {
     SvgElement& element = elements_[open.back()];
     open.pop_back();
     element.whole = {element.text.data(), tag->text.data() + tag->text.size()};
-    if (!tag->opens) element.content = {element.text.data() + element.text.size(), tag->text.data()};
+    if (!tag->opens)
+      element.content = {element.text.data() + element.text.size(), tag->text.data()};
   } while (!open.empty());
   link(parents);
 }

@@ -12,8 +12,8 @@ inline constexpr int kDeepestSvgNesting = 400;
 struct SvgElement : XmlTag {
   std::size_t index = 0;  ///< In the order of the text, from the root's 0.
   const SvgElement* parent = nullptr;
-  std::string_view whole{};    ///< With its content and its closing tag.
-  std::string_view content{};  ///< Between its tags.
+  std::string_view whole{};            ///< With its content and its closing tag.
+  std::string_view content{};          ///< Between its tags.
   const SvgElement* target = nullptr;  ///< What its link names, if that is in the document.
   /// What it is drawn within, and inherits from: its parent, and each `use` of it.
   std::vector<const SvgElement*> hosts{};

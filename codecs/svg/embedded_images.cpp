@@ -39,14 +39,17 @@ void EmbeddedImages::plan(Image& image, SvgScale scale, SvgArea drawn) {
   if (!header.scalable) {
     checkPixelLimit(header.size, options_.limits);
     pixelsStored_ += detail::pixelCount(header.size);
-    if (pixelsStored_ > options_.limits.maxPixels) throwSvgTooLarge("its images have too many pixels");
+    if (pixelsStored_ > options_.limits.maxPixels)
+      throwSvgTooLarge("its images have too many pixels");
   }
   image.size = orientedSize(header.size, header.orientation);
-  const double ratio = header.aspectRatio > 0 ? header.aspectRatio
-                                              : static_cast<double>(image.size.width) / image.size.height;
+  const double ratio = header.aspectRatio > 0
+                           ? header.aspectRatio
+                           : static_cast<double>(image.size.width) / image.size.height;
 
   // A side that is left out follows the image's own size, which librsvg will no longer see.
-  const std::string_view statedWidth = element.attribute("width"), statedHeight = element.attribute("height");
+  const std::string_view statedWidth = element.attribute("width"),
+                         statedHeight = element.attribute("height");
   std::optional<double> width = parseSvgLength(statedWidth), height = parseSvgLength(statedHeight);
   if (element.name == "image") {
     if (isAutomatic(statedWidth)) {

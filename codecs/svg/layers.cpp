@@ -32,7 +32,8 @@ class ElementGraph {
       node.ownLayers = mayNeedLayer(element) ? 1 : 0;
       if (element.target != nullptr) node.edges.push_back(element.target->index);
       const std::string_view text = element.attributes;
-      for (auto at = text.find("url("); at != std::string_view::npos; at = text.find("url(", at + 1)) {
+      for (auto at = text.find("url("); at != std::string_view::npos;
+           at = text.find("url(", at + 1)) {
         if (const SvgElement* named = document.namedBy(text.substr(at)))
           node.edges.push_back(named->index);
       }
@@ -40,7 +41,8 @@ class ElementGraph {
       Node& parent = nodes_[element.parent->index];
       parent.edges.push_back(element.index);
       // A drop shadow is drawn in six steps.
-      if (element.parent->name == "filter") parent.ownLayers += element.name == "feDropShadow" ? 8 : 2;
+      if (element.parent->name == "filter")
+        parent.ownLayers += element.name == "feDropShadow" ? 8 : 2;
     }
   }
 

@@ -30,10 +30,17 @@ std::string formatSvgNumber(double number) {
 
 std::optional<double> parseSvgLength(std::string_view text, std::optional<double> whole,
                                      double fontSize) {
-  const std::pair<std::string_view, double> units[] = {
-      {"", 1},           {"px", 1},         {"in", 96},       {"pt", 96.0 / 72},
-      {"pc", 16},        {"cm", 96 / 2.54}, {"mm", 96 / 25.4}, {"em", fontSize},
-      {"rem", fontSize}, {"ex", fontSize / 2}, {"%", whole.value_or(0) / 100}};
+  const std::pair<std::string_view, double> units[] = {{"", 1},
+                                                       {"px", 1},
+                                                       {"in", 96},
+                                                       {"pt", 96.0 / 72},
+                                                       {"pc", 16},
+                                                       {"cm", 96 / 2.54},
+                                                       {"mm", 96 / 25.4},
+                                                       {"em", fontSize},
+                                                       {"rem", fontSize},
+                                                       {"ex", fontSize / 2},
+                                                       {"%", whole.value_or(0) / 100}};
   text = trim(text);
   const std::size_t digits = text.find_last_of("0123456789.") + 1;
   const auto* unit = std::ranges::find(units, toLower(text.substr(digits)),
@@ -61,7 +68,8 @@ SvgExtent extentOf(const SvgElement& root, SvgStyles& styles) {
   const std::optional<SvgArea> box = viewBoxOf(root);
   if (box) {
     // A box of a few units would be no picture at its own size.
-    if (!width && !height) width = box->width * std::max(1.0, 16 / std::max(box->width, box->height));
+    if (!width && !height)
+      width = box->width * std::max(1.0, 16 / std::max(box->width, box->height));
     if (!width) width = *height * box->width / box->height;
     if (!height) height = *width * box->height / box->width;
   }

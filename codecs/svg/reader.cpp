@@ -35,7 +35,8 @@ class EmbeddedSvgDecoder : public Decoder {
 /// Whether all is clear, or all white.
 bool isBlank(const Bitmap& premultiplied) {
   const ByteView bytes = premultiplied.pixels();
-  return (bytes[0] == 0 || bytes[0] == 255) && std::cmp_equal(std::ranges::count(bytes, bytes[0]), bytes.size());
+  return (bytes[0] == 0 || bytes[0] == 255) &&
+         std::cmp_equal(std::ranges::count(bytes, bytes[0]), bytes.size());
 }
 
 void paintBehind(Bitmap& premultiplied, ByteView color) {
@@ -81,9 +82,10 @@ class SvgReader : public ImageReader {
     const SvgArea units = extent_.inUserUnits;
     SvgScales scales(document_, styles_, units,
                      SvgScale::of(drawn.width / units.width, drawn.height / units.height));
-    images_.emplace(document_, scales, drawn,
-                    DecodeOptions{limits_, {std::make_shared<EmbeddedSvgDecoder>(budget_, depth_ + 1)}},
-                    edits_);
+    images_.emplace(
+        document_, scales, drawn,
+        DecodeOptions{limits_, {std::make_shared<EmbeddedSvgDecoder>(budget_, depth_ + 1)}},
+        edits_);
 
     const double pixels =
         static_cast<double>(pixelCount(window.output)) * static_cast<double>(layers_ + 2) +

@@ -62,7 +62,8 @@ SvgScales::SvgScales(const SvgDocument& document, SvgStyles& styles, SvgArea vie
     return at.index + 1 < elements.size() && elements[at.index + 1].parent == &at;
   };
   for (const SvgElement& shape : elements) {
-    if (!isNamed(shape, {"path", "rect", "circle", "ellipse", "line", "polyline", "polygon", "text", "tspan"}))
+    if (!isNamed(shape, {"path", "rect", "circle", "ellipse", "line", "polyline", "polygon", "text",
+                         "tspan"}))
       continue;
     for (const char* property : {"fill", "stroke"}) {
       for (const std::string& paint : styles.inherited(shape, property)) {
@@ -118,7 +119,8 @@ SvgScale SvgScales::ofBounds(const SvgElement& shape, int depth) {
 
 SvgScale SvgScales::ofPatternContent(const Painting& painting, int depth) {
   const auto [shape, pattern] = painting;
-  const bool followsBounds = patternAttribute(*pattern, "patternContentUnits") == "objectBoundingBox";
+  const bool followsBounds =
+      patternAttribute(*pattern, "patternContentUnits") == "objectBoundingBox";
   return (followsBounds ? ofBounds(*shape, depth) : of(*shape, depth)) *
          scaleOfTransformList(patternAttribute(*pattern, "patternTransform")) *
          (patternAttribute(*pattern, "viewBox").empty() ? SvgScale() : kUnknownScale);

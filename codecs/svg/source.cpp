@@ -10,7 +10,9 @@
 namespace triptych::detail {
 namespace {
 
-[[noreturn]] void throwSvgTooLong() { throwSvgTooLarge(concat("it is longer than ", kLongestSvg, " bytes")); }
+[[noreturn]] void throwSvgTooLong() {
+  throwSvgTooLarge(concat("it is longer than ", kLongestSvg, " bytes"));
+}
 
 /// Illustrator and others put names, styles and sizes in entities.
 class EntityExpander {
@@ -113,8 +115,9 @@ void throwSvgTooLarge(std::string_view why) {
 
 std::string svgSourceOf(ByteView data, std::size_t limit) {
   bool isWhole = true;
-  std::string text = hasSignature(data, "\x1f\x8b") ? gunzipped(data, limit + 1, isWhole)
-                                                    : std::string(asText(data).substr(0, limit + 1));
+  std::string text = hasSignature(data, "\x1f\x8b")
+                         ? gunzipped(data, limit + 1, isWhole)
+                         : std::string(asText(data).substr(0, limit + 1));
   if (text.size() > limit) throwSvgTooLong();
   if (!isWhole) throwTruncated();
   if (std::optional<std::string> utf8 = utf8OfUtf16(text))

@@ -61,7 +61,8 @@ const SvgStyles::Entry* SvgStyles::findInSheets(const SvgElement& element, std::
   if (property == entries_.end()) return nullptr;
   std::vector<std::string> keys{"*", ":root", std::string(element.name),
                                 concat('#', element.attribute("id"))};
-  for (const std::string_view className : classesOf(element)) keys.push_back(concat('.', className));
+  for (const std::string_view className : classesOf(element))
+    keys.push_back(concat('.', className));
   spend(keys.size() / 4);
   const auto weight = [](const Entry& entry) {
     return std::tuple(entry.declaration.isImportant, entry.selector->specificity(), entry.order);
@@ -124,7 +125,8 @@ bool SvgStyles::needsResolving(std::string_view text) {
   return contains(text, "var(") || contains(text, "light-dark(");
 }
 
-std::string SvgStyles::resolve(std::string_view text, const SvgElement& element, std::string_view otherwise) {
+std::string SvgStyles::resolve(std::string_view text, const SvgElement& element,
+                               std::string_view otherwise) {
   const DepthGuard guard(depth_);
   spend(text.size() / 16);
   std::string resolved;
@@ -139,7 +141,8 @@ std::string SvgStyles::resolve(std::string_view text, const SvgElement& element,
     const std::string_view arguments = takeCssUntil(text, ")");
     std::string_view second = arguments;
     const std::string_view first = trim(takeCssUntil(second, ","));
-    std::string value = isVariable ? valueOfVariable(first, element) : resolve(first, element, otherwise);
+    std::string value =
+        isVariable ? valueOfVariable(first, element) : resolve(first, element, otherwise);
     if (value.empty()) value = resolve(trim(second), element, otherwise);
     if (value.empty()) value = otherwise;
     spend(1 + value.size() / 8);

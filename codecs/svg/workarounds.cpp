@@ -37,7 +37,8 @@ void resolveVariables(const SvgDocument& document, SvgStyles& styles, SvgEdits& 
       if (!value.isFromSheet || !SvgStyles::needsResolving(value.text)) continue;
       const std::string own = styles.resolve(value.text, element);
       if (own != styles.resolve(value.text, root))
-        edits.addStyle(element, escapeXml(concat(name, ':', own, value.isImportant ? "!important" : "")));
+        edits.addStyle(element,
+                       escapeXml(concat(name, ':', own, value.isImportant ? "!important" : "")));
     }
   }
 }
@@ -49,10 +50,10 @@ std::string_view firstOf(const std::set<std::string>& values) {
 /// How far above the letters' feet a text's baseline is, in ems of a usual sans-serif font.
 double baselineHeightOf(const SvgElement& element, SvgStyles& styles) {
   constexpr std::pair<std::string_view, double> kHeights[] = {
-      {"central", 0.35},          {"middle", 0.26},       {"mathematical", 0.46},
-      {"hanging", 0.73},          {"text-before-edge", 0.92}, {"before-edge", 0.92},
-      {"text-top", 0.92},         {"text-after-edge", -0.22}, {"after-edge", -0.22},
-      {"text-bottom", -0.22},     {"ideographic", -0.22}, {"alphabetic", 0}};
+      {"central", 0.35},      {"middle", 0.26},           {"mathematical", 0.46},
+      {"hanging", 0.73},      {"text-before-edge", 0.92}, {"before-edge", 0.92},
+      {"text-top", 0.92},     {"text-after-edge", -0.22}, {"after-edge", -0.22},
+      {"text-bottom", -0.22}, {"ideographic", -0.22},     {"alphabetic", 0}};
   const std::string own = styles.own(element, "alignment-baseline");
   for (const std::string_view name :
        {std::string_view(own), firstOf(styles.inherited(element, "dominant-baseline"))}) {
@@ -84,7 +85,8 @@ std::string stepsOfDropShadow(const SvgElement& shadow, SvgStyles& styles) {
     return value.empty() ? value : concat(' ', name, "=\"", escapeXml(value), '"');
   };
   const auto step = [&](std::string_view name, const std::string& attributes) {
-    return concat('<', shadow.prefix, name, R"( style="color-interpolation-filters:sRGB")", attributes, '>');
+    return concat('<', shadow.prefix, name, R"( style="color-interpolation-filters:sRGB")",
+                  attributes, '>');
   };
   const std::string source = concat("\"triptych-source-", shadow.index, '"'),
                     shape = concat("\"triptych-shape-", shadow.index, '"');
@@ -94,7 +96,8 @@ std::string stepsOfDropShadow(const SvgElement& shadow, SvgStyles& styles) {
       step("feOffset", concat(copied("dx", "2"), copied("dy", "2"), " result=", shape, '/')),
       step("feFlood", concat(copied("flood-color"), copied("flood-opacity"), copied("color"), '/')),
       step("feComposite", concat(R"( operator="in" in2=)", shape, '/')),
-      step("feMerge", concat(copied("result"), copied("x"), copied("y"), copied("width"), copied("height"))),
+      step("feMerge",
+           concat(copied("result"), copied("x"), copied("y"), copied("width"), copied("height"))),
       step("feMergeNode", "/"), step("feMergeNode", concat(" in=", source, '/')), "</",
       shadow.prefix, "feMerge>");
 }
@@ -131,20 +134,35 @@ std::string backgroundDrawingOf(const SvgDocument& document, SvgStyles& styles) 
   }
   if (fills.empty()) return {};
   append(fills, "color:", styles.own(root, "color"), ";opacity:", styles.own(root, "opacity"));
-  return concat(R"(<svg xmlns="http://www.w3.org/2000/svg" fill="none"><rect width="1" height="1" style=")",
-                escapeXml(fills), R"("/></svg>)");
+  return concat(
+      R"(<svg xmlns="http://www.w3.org/2000/svg" fill="none"><rect width="1" height="1" style=")",
+      escapeXml(fills), R"("/></svg>)");
 }
 
 std::string_view findUndrawnFeature(const SvgDocument& document) {
   constexpr std::pair<std::string_view, std::string_view> kElements[] = {
-      {"foreignObject", "foreignObject"}, {"animate", "animation"}, {"set", "animation"},
-      {"animateTransform", "animation"}, {"animateMotion", "animation"}, {"script", "a script"},
-      {"font", "an embedded font"}, {"textPath", "textPath"}, {"flowRoot", "flowRoot"},
-      {"meshgradient", "meshgradient"}, {"hatch", "hatch"}, {"include", "another file"}};
+      {"foreignObject", "foreignObject"},
+      {"animate", "animation"},
+      {"set", "animation"},
+      {"animateTransform", "animation"},
+      {"animateMotion", "animation"},
+      {"script", "a script"},
+      {"font", "an embedded font"},
+      {"textPath", "textPath"},
+      {"flowRoot", "flowRoot"},
+      {"meshgradient", "meshgradient"},
+      {"hatch", "hatch"},
+      {"include", "another file"}};
   constexpr std::pair<std::string_view, std::string_view> kStyles[] = {
-      {"@keyframes", "animation"}, {"@-webkit-keyframes", "animation"}, {"@media", "@media"},
-      {"@font-face", "an embedded font"}, {"@import", "another file"}, {"@supports", "@supports"},
-      {"@layer", "@layer"}, {"calc(", "calc()"}, {"-gradient(", "a CSS gradient"}};
+      {"@keyframes", "animation"},
+      {"@-webkit-keyframes", "animation"},
+      {"@media", "@media"},
+      {"@font-face", "an embedded font"},
+      {"@import", "another file"},
+      {"@supports", "@supports"},
+      {"@layer", "@layer"},
+      {"calc(", "calc()"},
+      {"-gradient(", "a CSS gradient"}};
   for (const SvgElement& element : document.elements()) {
     for (const auto& [name, feature] : kElements) {
       if (element.name == name) return feature;
@@ -156,8 +174,10 @@ std::string_view findUndrawnFeature(const SvgDocument& document) {
     }
     if (!element.attribute("onload").empty()) return "a script";
     const std::string_view link = trim(element.attribute("href"));
-    const bool isDrawn = element.name == "image" || element.name == "feImage" || element.name == "use";
-    if (isDrawn && !link.empty() && !link.starts_with('#') && !startsWithIgnoringCase(link, "data:"))
+    const bool isDrawn =
+        element.name == "image" || element.name == "feImage" || element.name == "use";
+    if (isDrawn && !link.empty() && !link.starts_with('#') &&
+        !startsWithIgnoringCase(link, "data:"))
       return "another file";
   }
   return {};

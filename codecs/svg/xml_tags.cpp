@@ -69,7 +69,12 @@ std::optional<XmlTag> XmlTags::next() {
     if (startsWithIgnoringCase(inside, "!doctype")) doctype_ = inside;
     if (inside.starts_with('!') || inside.starts_with('?')) continue;
 
-    XmlTag tag{text, {}, {}, {}, !inside.starts_with('/'), inside.starts_with('/') || inside.ends_with('/')};
+    XmlTag tag{text,
+               {},
+               {},
+               {},
+               !inside.starts_with('/'),
+               inside.starts_with('/') || inside.ends_with('/')};
     if (tag.closes) tag.opens ? inside.remove_suffix(1) : inside.remove_prefix(1);
     const std::size_t nameLength = std::min(inside.find_first_of(kXmlSpace), inside.size());
     tag.prefix = inside.substr(0, inside.substr(0, nameLength).rfind(':') + 1);
@@ -89,7 +94,8 @@ std::string unescapeXml(std::string_view text) {
     text.remove_prefix(at + 1);
     std::string_view start = text.substr(0, 12);
     const std::string_view name = takeUntil(start, ';');
-    const auto* entity = std::ranges::find(kEntities, name, [](auto& known) { return known.first; });
+    const auto* entity =
+        std::ranges::find(kEntities, name, [](auto& known) { return known.first; });
     std::optional<char> letter;
     if (entity != std::end(kEntities)) letter = entity->second;
     if (name.starts_with('#')) {

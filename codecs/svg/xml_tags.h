@@ -20,7 +20,7 @@ struct XmlAttribute {
 std::optional<XmlAttribute> takeAttribute(std::string_view& attributes);
 
 struct XmlTag {
-  std::string_view text;  ///< From bracket to bracket.
+  std::string_view text;    ///< From bracket to bracket.
   std::string_view prefix;  ///< With its colon.
   std::string_view name;
   std::string_view attributes;

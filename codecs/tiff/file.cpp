@@ -48,7 +48,8 @@ void TiffFile::fail() const {
   constexpr std::string_view kSignsOfALack[] = {"support", "implemented", "configured", "handle"};
   if (std::ranges::any_of(kSignsOfALack, [&](auto sign) { return contains(message, sign); }))
     throwUnsupportedTiff(message);
-  if (contains(message, "beyond the")) throw DecodeError(concat("TIFF: ", message), ErrorKind::TooLarge);
+  if (contains(message, "beyond the"))
+    throw DecodeError(concat("TIFF: ", message), ErrorKind::TooLarge);
   throw DecodeError(concat("TIFF: ", message.empty() ? "the data is damaged" : message));
 }
 

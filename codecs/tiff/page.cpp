@@ -59,7 +59,8 @@ class TiffPageReader : public ImageReader {
       throwUnsupportedTiff(concat("libtiff cannot read compression ", layout_.compression));
     if (isLeftToLibtiff()) return;
     if (!model_.type.isReadable())
-      throwUnsupportedTiff(concat("it has an unusual kind of ", layout_.bitsPerSample, "-bit samples"));
+      throwUnsupportedTiff(
+          concat("it has an unusual kind of ", layout_.bitsPerSample, "-bit samples"));
     const bool lacksSamples = model_.samples.back() >= layout_.samplesPerPixel;
     if (model_.space == TiffColorModel::Space::Cmyk &&
         (lacksSamples || file_.field<std::uint16_t>(TIFFTAG_INKSET, INKSET_CMYK) != INKSET_CMYK)) {
@@ -75,7 +76,8 @@ class TiffPageReader : public ImageReader {
     if (!tiff().TIFFRGBAImageBegin(&converter, file_.get(), 1, whyNot.data()))
       throwUnsupportedTiff(whyNot.data());
     const ImportedHandle<TIFFRGBAImage, &Libtiff::TIFFRGBAImageEnd> owner(&converter);
-    if (model_.hasAlpha) throwUnsupportedTiff("libtiff cannot read alpha beside its kind of colour");
+    if (model_.hasAlpha)
+      throwUnsupportedTiff("libtiff cannot read alpha beside its kind of colour");
     converter.req_orientation = converter.orientation;  // As stored.
     const auto [width, height] = layout_.size;
     const std::size_t rowBytes = bitmapBytes({width, 1});

@@ -182,7 +182,8 @@ ByteView TiffPixels::convertAny(std::span<const ByteView> rows, std::size_t widt
 
   if (model_.space == Space::Lab) labToLinearSrgb(wide_, labCodingOf(model_));
   const bool isCmyk = model_.space == Space::Cmyk;
-  for (std::size_t at = 0; (isCmyk || model_.photometric == PHOTOMETRIC_MINISWHITE) && at < wide_.size(); ++at) {
+  for (std::size_t at = 0;
+       (isCmyk || model_.photometric == PHOTOMETRIC_MINISWHITE) && at < wide_.size(); ++at) {
     if (isCmyk || at % 4 != 3) wide_[at] ^= 0xffff;
   }
   return deep_.convert(bytesOfSamples(wide_));

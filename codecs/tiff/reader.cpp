@@ -40,7 +40,8 @@ struct TiffPage {
       if (hasPicture) break;
       // Some files begin with a thumbnail.
       hasPicture = true;
-      if (levels.empty() || pixelCount(statedSizeOf(directory)) > pixelCount(statedSizeOf(levels[0])))
+      if (levels.empty() ||
+          pixelCount(statedSizeOf(directory)) > pixelCount(statedSizeOf(levels[0])))
         picture = directory.offset();
     }
     if (!hasPicture && isCut) throwTruncated();
@@ -76,7 +77,8 @@ class TiffReader : public CopiesReader {
   std::vector<Opener> copiesFor(double reduction) override {
     // Levels are often made with a coarse filter, and compressed as hard as the picture.
     constexpr double kLeastReduction = 2;
-    const double stretch = static_cast<double>(pixelCount(header_.size)) / static_cast<double>(pixelCount(stored_));
+    const double stretch =
+        static_cast<double>(pixelCount(header_.size)) / static_cast<double>(pixelCount(stored_));
     const TiffDirectory* best = nullptr;
     for (const TiffDirectory& level : page_.levels) {
       const Size size = statedSizeOf(level);

@@ -26,7 +26,8 @@ void readLines(const TiffFile& file, const TiffLayout& layout, std::span<const s
     for (std::size_t at = 0; at < planes.size(); ++at) {
       const TiffFile& source = at == 0 ? file : *others[at - 1];
       std::uint8_t* line = &lines[at * rowBytes];
-      if (tiff().TIFFReadScanline(source.get(), line, y, static_cast<std::uint16_t>(planes[at])) < 0)
+      if (tiff().TIFFReadScanline(source.get(), line, y, static_cast<std::uint16_t>(planes[at])) <
+          0)
         source.fail();
       rows[at] = {line, rowBytes};
     }
@@ -60,7 +61,8 @@ void readPieces(const TiffFile& file, const TiffLayout& layout, std::span<const 
     for (std::size_t at = 0; at < planes.size(); ++at) {
       for (int left = 0; left < width; left += layout.piece.width) {
         sink.throwIfCancelled();
-        if (std::cmp_less(readPiece(file, layout.isTiled, left, top, planes[at], piece), step * count))
+        if (std::cmp_less(readPiece(file, layout.isTiled, left, top, planes[at], piece),
+                          step * count))
           file.fail();
         const std::size_t start = layout.rowBytes(left), used = std::min(step, rowBytes - start);
         for (std::size_t y = 0; y < count; ++y)

@@ -52,10 +52,12 @@ void widenFloats(std::size_t bits, SampleRun run, SampleRange range, std::span<s
   };
   using Place = const std::uint8_t*;
   if (bits == 16) fillWith([](Place at) { return smallFloat(loadAt<std::uint16_t>(at), 5, 10); });
-  if (bits == 24) fillWith([](Place at) { return smallFloat(loadAt<std::uint32_t>(at, 3), 7, 16); });
+  if (bits == 24)
+    fillWith([](Place at) { return smallFloat(loadAt<std::uint32_t>(at, 3), 7, 16); });
   if (bits == 32) fillWith([](Place at) { return loadAt<float>(at); });
   if (bits == 64)
-    fillWith([](Place at) { return static_cast<float>(std::clamp(loadAt<double>(at), -1e9, 1e9)); });
+    fillWith(
+        [](Place at) { return static_cast<float>(std::clamp(loadAt<double>(at), -1e9, 1e9)); });
 }
 
 }  // namespace
@@ -70,7 +72,8 @@ void widenSamples(SampleType type, SampleRun run, SampleRange range, std::span<s
   if (type.kind == SampleType::Kind::Float) return widenFloats(bits, run, range, out);
   const unsigned isSigned = type.kind == SampleType::Kind::Signed ? 1 : 0;
   if (bits == 8) {
-    fillChannel(run, out, [&](std::size_t index) { return (run.row[index] ^ isSigned << 7) * 257; });
+    fillChannel(run, out,
+                [&](std::size_t index) { return (run.row[index] ^ isSigned << 7) * 257; });
   } else if (bits % 8 == 0) {
     fillChannel(run, out, [&](std::size_t index) {
       return loadAt<std::uint16_t>(run.row + (index + 1) * bytes - 2) ^ isSigned << 15;

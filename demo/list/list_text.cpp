@@ -75,9 +75,10 @@ bool namesAnImageFile(std::string_view url) {
   const std::size_t dot = url.rfind('.');
   if (dot == std::string_view::npos) return false;
   const std::string extension = lowerCase(url.substr(dot + 1, 5));
-  constexpr std::string_view kExtensions[] = {"jpg",  "jpeg", "png", "apng", "gif",  "webp",
-                                              "avif", "bmp",  "ico", "svg",  "svgz", "heic",
-                                              "heif", "jxl",  "tif", "tiff", "jfif", "dng", "cr2", "cr3", "nef", "arw", "raf", "orf", "rw2"};
+  constexpr std::string_view kExtensions[] = {"jpg", "jpeg", "png",  "apng", "gif",  "webp", "avif",
+                                              "bmp", "ico",  "svg",  "svgz", "heic", "heif", "jxl",
+                                              "tif", "tiff", "jfif", "dng",  "cr2",  "cr3",  "nef",
+                                              "arw", "raf",  "orf",  "rw2"};
   return std::ranges::find(kExtensions, extension) != std::end(kExtensions);
 }
 

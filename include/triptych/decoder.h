@@ -70,7 +70,8 @@ struct ImageHeader {
   bool scalable = false;
   /// Something is missing, such as later frames, so the result is `partial`.
   bool partial = false;
-  /// A drawing's width over its height, which `size` may have lost in rounding. With 0, `size` says.
+  /// A drawing's width over its height, which `size` may have lost in rounding. With 0, `size`
+  /// says.
   double aspectRatio = 0;
 };
 

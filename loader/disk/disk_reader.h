@@ -58,6 +58,7 @@ class DiskReader {
                                           const SourceSpec& source, bool countsAsUse);
   std::optional<StoredEntry> followRedirects(StoredEntry hop, const SourceSpec& source,
                                              bool countsAsUse);
+  std::string startOfOriginal(const SourceSpec& source, std::size_t count);
   bool hasOriginal(const SourceSpec& source, const std::string& version);
   std::optional<DecodedImage> readImage(const StoredEntry& stored);
 

@@ -1,9 +1,12 @@
 #include "loader/disk/resized_images.h"
 
 #include <limits>
+#include <system_error>
 
 #include "loader/disk/disk_reader.h"
+#include "loader/disk/old_renderings.h"
 #include "loader/http/stored_headers.h"
+#include "src/support/file_reading.h"
 #include "src/support/text.h"
 #include "triptych/expiring_cache.h"
 
@@ -12,13 +15,6 @@ namespace {
 
 // One bitmap must not push out much of the cache.
 constexpr std::uint64_t kLeastEntriesPerBudget = 8;
-constexpr std::string_view kRendering = "2";
-
-// Version 0.1 took shortcuts with JPEG that can show, and did not tone-map AVIF.
-bool wouldNowLookBetter(const ResponseRecord& resized) {
-  return resized.rendering.empty() &&
-         (resized.original.starts_with("jpeg ") || resized.original.starts_with("avif "));
-}
 
 std::string fullKeyOf(const ImagePlan& plan) {
   return concat(percentEncode(plan.renditionKey, "%"), ' ', plan.source.key);
@@ -79,13 +75,29 @@ std::optional<CachedImage> DiskReader::findResized(
   const bool refreshed = isOurs && original->record.received >= found->record.received;
   CachedImage cached{{}, makeMetadata((refreshed ? original : found)->record, options_)};
   if (!isUsable(*cached.metadata)) return cached;
-  if (wouldNowLookBetter(found->record) && hasOriginal(source, found->record.version))
+  const auto readStart = [&](std::size_t count) { return startOfOriginal(source, count); };
+  if (mayBeBadlyRendered(found->record, readStart) && hasOriginal(source, found->record.version))
     return std::nullopt;
   std::optional<DecodedImage> image = readImage(*found);
   if (!image) return std::nullopt;
   cache_.noteUse(found->id);
   cached.image = std::move(*image);
   return cached;
+}
+
+// Unchecked, since it only decides whether a bitmap is made again.
+std::string DiskReader::startOfOriginal(const SourceSpec& source, std::size_t count) {
+  try {
+    std::unique_ptr<File> file;
+    if (source.kind == SourceKind::File) {
+      file = files().open(source.path, OpenMode::Read);
+    } else if (const std::optional<StoredEntry> stored = findOriginal(source, false)) {
+      file = open(stored->id, kBodyValue);
+    }
+    return file ? readRange(*file, 0, count) : std::string();
+  } catch (const std::system_error&) {
+    return {};
+  }
 }
 
 // It is read, so that a damaged original does not cost a bitmap that could still be shown.

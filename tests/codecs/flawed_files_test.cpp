@@ -90,6 +90,41 @@ TEST(FlawedFiles, APaletteMayHaveAStrayByte) {
   EXPECT_EQ(cornersOf(*decodeText(file)->bitmap), "RRRR");
 }
 
+TEST(FlawedFiles, OfTransparencyThatIsTooLongOrRepeatedTheStartCounts) {
+  const auto cornersWith = [](int depth, int color, std::initializer_list<std::string> chunks) {
+    PngBuilder png({1, 1}, depth, color);
+    if (color == 3) png.chunk("PLTE", std::string(9, '\0'));
+    for (const std::string& chunk : chunks) png.chunk("tRNS", chunk);
+    png.chunk("IDAT", deflated(std::string(color == 2 ? 4 : 2, '\0')));
+    return cornersOf(*decodeText(png.finish()).value().bitmap);
+  };
+  const std::string clear(8, '\0');
+  for (const int depth : {1, 2, 8}) EXPECT_EQ(cornersWith(depth, 3, {clear}), "....") << depth;
+  for (const int color : {0, 2}) EXPECT_EQ(cornersWith(8, color, {clear}), "....") << color;
+  EXPECT_EQ(cornersWith(8, 3, {clear.substr(7), "\xff"}), "....");
+}
+
+TEST(FlawedFiles, AStrayMarkerSpoilsAProgressiveJpegOnlyInItsFirstScan) {
+  const Bitmap picture = resize(noise({12, 12}, 1), {96, 96}, Fit::Fill);
+  const std::string file = makeJpeg(picture, {.progressive = true});
+  const std::size_t first = file.find("\xff\xda");
+  for (std::size_t scan = first; scan != std::string::npos;
+       scan = file.find("\xff\xda", scan + 2)) {
+    for (const char marker : {'\x02', '\x5a', '\xc0', '\xc4', '\xd8', '\xda', '\xf3'}) {
+      const std::string flawed = std::string(file).insert(scan + 30, {'\xff', marker});
+      for (const int side : {24, 96}) {
+        const Result<DecodedImage> image = decodeText(flawed, {Size{side, side}});
+        if (scan == first) {
+          EXPECT_THAT(image, FailsWith(ErrorKind::Corrupt, "stray marker"));
+          continue;
+        }
+        ASSERT_THAT(image, Succeeds()) << scan << ' ' << int{marker};
+        EXPECT_GT(psnr(*image->bitmap, resize(picture, {side, side})), 14) << scan;
+      }
+    }
+  }
+}
+
 TEST(FlawedFiles, AJpegOfSeveralScansNeedsThemAllButNotItsEndMarker) {
   const std::vector<JpegStyle::Scan> oneEach{{{0}, 0, 63}, {{1}, 0, 63}, {{2}, 0, 63}};
   for (const JpegStyle& style : {JpegStyle{.progressive = true}, {.script = oneEach}}) {

@@ -12,6 +12,7 @@ struct JxlStyle {
   JxlOrientation orientation = JXL_ORIENT_IDENTITY;
   JxlTransferFunction transfer = JXL_TRANSFER_FUNCTION_SRGB;
   std::string profile{};
+  std::optional<std::uint8_t> black{};  ///< 0 is all ink.
 };
 
 std::string makeJxl(std::initializer_list<Bitmap> frames, const JxlStyle& style = {}) {
@@ -21,13 +22,16 @@ std::string makeJxl(std::initializer_list<Bitmap> frames, const JxlStyle& style 
   info.xsize = frames.begin()->width();
   info.ysize = frames.begin()->height();
   info.alpha_bits = 8;
-  info.num_extra_channels = 1;
+  info.num_extra_channels = style.black ? 2 : 1;
   info.uses_original_profile = style.lossless;
   info.orientation = style.orientation;
   info.have_animation = frames.size() > 1;
   info.animation = {100, 1, 3, JXL_FALSE};
   if (style.transfer == JXL_TRANSFER_FUNCTION_PQ) info.intensity_target = 1000;
   JxlEncoderSetBasicInfo(encoder.get(), &info);
+  JxlExtraChannelInfo blackChannel;
+  JxlEncoderInitExtraChannelInfo(JXL_CHANNEL_BLACK, &blackChannel);
+  if (style.black) JxlEncoderSetExtraChannelInfo(encoder.get(), 1, &blackChannel);
   JxlColorEncoding color;
   JxlColorEncodingSetToSRGB(&color, JXL_FALSE);
   color.transfer_function = style.transfer;
@@ -45,6 +49,10 @@ std::string makeJxl(std::initializer_list<Bitmap> frames, const JxlStyle& style 
     JxlEncoderSetFrameHeader(settings, &header);
     EXPECT_EQ(JxlEncoderAddImageFrame(settings, &layout, frame.pixels().data(), frame.byteCount()),
               JXL_ENC_SUCCESS);
+    const Bytes black(frame.byteCount() / 4, style.black.value_or(0));
+    const JxlPixelFormat plane{1, JXL_TYPE_UINT8, JXL_NATIVE_ENDIAN, 0};
+    if (style.black)
+      JxlEncoderSetExtraChannelBuffer(settings, &plane, black.data(), black.size(), 1);
   }
   JxlEncoderCloseInput(encoder.get());
   Bytes file(std::size_t{4} << 20);
@@ -69,6 +77,12 @@ TEST(Jxl, IsUprightAndInSrgbWhetherLossyOrNot) {
     EXPECT_LE(largestDifference(*decodeText(hdr)->bitmap, solid({16, 16}, {187, 187, 187, 255})),
               lossless ? 1 : 4);
   }
+}
+
+TEST(Jxl, KeepsItsBlackInkAndItsAlpha) {
+  const Pixel yellow{255, 255, 0, 90};
+  const std::string file = makeJxl({solid({8, 8}, yellow)}, {.black = 100});
+  EXPECT_TRUE(*decodeText(file).value().bitmap == solid({8, 8}, {100, 100, 0, 90}));
 }
 
 TEST(Jxl, AnimatesAndPlaysTheFramesBeforeACut) {

@@ -1,25 +1,11 @@
 #include "codecs/caught.h"
 #include "codecs/svg/bounded_work.h"
-#include "src/support/base64.h"
+#include "tests/codecs/svg_files.h"
 #include "tests/support/basics.h"
-#include "tests/support/images.h"
 #include "tests/support/matchers.h"
 
 namespace triptych::test {
 namespace {
-
-constexpr std::string_view kQuarters =
-    R"(<path d="M0 0h2v1H0z" fill="red"/><path d="M2 0h2v1H2z" fill="lime"/>)"
-    R"(<path d="M0 1h2v1H0z" fill="blue"/><path d="M2 1h2v1H2z" fill="white"/>)";
-
-std::string svg(std::string_view inside,
-                std::string_view root = R"(width="40" height="20" viewBox="0 0 4 2")") {
-  return concat(R"(<svg xmlns="http://www.w3.org/2000/svg" )", root, '>', inside, "</svg>");
-}
-
-std::string dataUrl(const std::string& png) {
-  return "data:image/png;base64," + detail::encodeBase64(asBytes(png));
-}
 
 TEST(Svg, IsDrawnSharplyAtTheSizeOfTheBoxEvenALargerOne) {
   constexpr int kAny = std::numeric_limits<int>::max();
@@ -53,6 +39,66 @@ TEST(Svg, ItsOwnSizeComesFromItsRoot) {
   const std::string huge = svg(kQuarters, R"(width="4e6" height="2e6" viewBox="0 0 4 2")");
   EXPECT_THAT(decodeText(huge), FailsWith(ErrorKind::TooLarge));
   EXPECT_EQ(cornersOf(*decodeText(huge, {Size{8, 8}})->bitmap), "RGBW");
+}
+
+TEST(Svg, FillsItsBitmapWhateverTheNumbersOfItsShape) {
+  const std::tuple<const char*, Fit, Size> cases[] = {
+      {"viewBox='0 0 3 2'", Fit::Contain, {300, 200}},
+      {"viewBox='0 0 5 3'", Fit::Cover, {300, 300}},
+      {"viewBox='0 0 33.87 8.47'", Fit::Contain, {300, 75}},
+      {"viewBox='0 0 .01 .03'", Fit::Fill, {300, 300}},
+      {"width='2.4' height='1.6'", Fit::Contain, {300, 200}},
+      {"width='1mm' viewBox='0 0 7 10'", Fit::Contain, {210, 300}}};
+  for (const auto& [root, fit, size] : cases) {
+    const std::string file = svg("<rect width='100%' height='100%' fill='red'/>", root);
+    EXPECT_TRUE(*decodeText(file, {Size{300, 300}, fit}).value().bitmap == solid(size, kRed))
+        << root;
+  }
+}
+
+TEST(Svg, APatternIsJudgedByTheSizeAtWhichItIsDrawn) {
+  const auto pattern = [](std::string_view more) {
+    return concat("<pattern id='p' width='4e4' height='2e4' patternUnits='userSpaceOnUse' ", more,
+                  "><rect width='4e4' height='2e4' fill='red'/></pattern>");
+  };
+  for (const std::string& inside :
+       {pattern("patternTransform='scale(.0001)'") + "<rect width='4' height='2' fill='url(#p)'/>",
+        pattern("") + "<g fill='url(#p)'><rect width='4e4' height='2e4' transform='matrix(1e-4 0 0 "
+                      "1e-4 0 0)'/></g>",
+        pattern("") + "<pattern id='q' href='#p' "
+                      "patternTransform='scale(.0001)'/><style>.a{fill:url(#q)}</style><rect "
+                      "class='a' width='4' height='2'/>",
+        pattern("") + "<rect width='4' height='2' fill='red'/>"}) {
+    EXPECT_EQ(cornersOfSvg(inside), "RRRR") << inside;
+  }
+}
+
+TEST(Svg, ItsEntitiesAreWrittenOutWithinALimit) {
+  const std::string doctype =
+      R"(<!DOCTYPE svg [<!ENTITY s 'font-family:"a";fill:red'><!ENTITY r '<rect width="4" height="2" style="&s;"/>'>]>)";
+  EXPECT_EQ(cornersOf(*decodeText(doctype + svg("&r;")).value().bitmap), "RRRR");
+  std::string laughs = "<!DOCTYPE svg [<!ENTITY e0 '" + std::string(9000, 'x') + "'>";
+  for (int level = 1; level < 15; ++level)
+    laughs += concat("<!ENTITY e", level, " '&e", level - 1, ";&e", level - 1, ";'>");
+  EXPECT_THAT(decodeText(laughs + "]>" + svg("<text>&e14;</text>")),
+              FailsWith(ErrorKind::TooLarge));
+  EXPECT_THAT(decodeText("<!DOCTYPE svg [<!ENTITY e '&e;'>]>" + svg("&e;")),
+              FailsWith(ErrorKind::TooLarge));
+}
+
+TEST(Svg, MayBeLongerThanTheXmlParserLikes) {
+  std::string path;
+  path.resize(11'000'000, ' ');
+  EXPECT_EQ(cornersOfSvg(concat("<path fill='red' d='M0 0h4v2H0z", path, "'/>")), "RRRR");
+}
+
+TEST(Svg, AFaultInLibrsvgDoesNotEndTheProgram) {
+  const std::string file =
+      svg("<filter id='f'><feFlood x='0' y='0' width='.2' height='.2'/><feTile/></filter>"
+          "<rect x='2' y='1' width='1' height='.5' filter='url(#f)'/>");
+  EXPECT_THAT(decodeText(file),
+              testing::AnyOf(Succeeds(), FailsWith(ErrorKind::Unsupported, "librsvg")));
+  EXPECT_EQ(cornersOfSvg(kQuarters), "RGBW");
 }
 
 TEST(Svg, IsFoundBehindAPrologOrAnEncoding) {
@@ -108,7 +154,7 @@ TEST(Svg, WhatIsPlainlyTooCostlyIsRefusedBeforeItIsDrawn) {
   const std::string bomb = PngBuilder({60'000, 60'000}).pixels(solid({1, 1}, kRed)).finish();
   for (const std::string& inside :
        {multiplying, chain, concat("<image href='", dataUrl(bomb), "'/>"),
-        std::string("<pattern width='9000' height='9000'/>")}) {
+        std::string("<pattern id='p' width='9000' height='9000'/><path fill='url(#p)'/>")}) {
     EXPECT_THAT(
         decodeText(svg(inside), {}, {.reserveMemory = [](std::uint64_t) { ADD_FAILURE(); }}),
         FailsWith(ErrorKind::TooLarge));
@@ -140,6 +186,30 @@ TEST(Svg, WorkThatDoesNotEndIsLeftBehindAndNotStartedAgain) {
   EXPECT_THAT(run(3, 1h, [gate] { gate->pass(); }), FailsWith(ErrorKind::Cancelled));
   gate->arrivals.waitFor(2);
   gate->open();
+}
+
+// The sink is asked about every 10 ms, so it can tell when more than the limit has passed.
+TEST(Svg, OnlyTheProcessorsTimeCounts) {
+  struct CountingSink : CancellableSink {
+    void throwIfCancelled() const override {
+      if (++looks == 30) gate->open();
+    }
+    std::shared_ptr<Gate> gate = std::make_shared<Gate>();
+    mutable int looks = 0;
+  } sink;
+  const auto run = [&](std::function<void()> work) {
+    return detail::caught([&] {
+      detail::runBounded({std::move(work), 4, 1 << 20, 0, 200ms}, sink);
+      return true;
+    });
+  };
+  EXPECT_THAT(run([gate = sink.gate] { gate->pass(); }), Succeeds());
+  const auto isDone = std::make_shared<std::atomic<bool>>();
+  const auto spin = [isDone] {
+    while (!*isDone) continue;
+  };
+  EXPECT_THAT(run([spin] { std::thread(spin).join(); }), FailsWith(ErrorKind::TooLarge, "to draw"));
+  *isDone = true;
 }
 
 }  // namespace

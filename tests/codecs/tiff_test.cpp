@@ -4,7 +4,7 @@
 
 #include "src/support/c_handle.h"
 #include "tests/support/basics.h"
-#include "tests/support/images.h"
+#include "tests/support/containers.h"
 #include "tests/support/matchers.h"
 
 namespace triptych::test {
@@ -124,6 +124,90 @@ TEST(Tiff, ReadsFaxCmykAndPremultipliedAlpha) {
             kRed);
   EXPECT_EQ(firstPixel({51, 0, 0, 51}, {.samples = 4, .extra = EXTRASAMPLE_ASSOCALPHA}),
             (Pixel{255, 0, 0, 51}));
+}
+
+TEST(Tiff, PixelsAreMadeSquareBeforeTheyAreTurned) {
+  const auto decodeAt = [](std::uint32_t across, std::uint32_t down, std::uint32_t orientation) {
+    TiffBuilder file;
+    const TiffBuilder::Tags more{{274, orientation},
+                                 {282, TiffBuilder::Rational{across}},
+                                 {283, TiffBuilder::Rational{down}}};
+    return decodeText(file.finish(file.addPicture(rgbBytesOf(quadrants({40, 20})),
+                                                  TiffBuilder::layout({40, 20}, 2, 3, 8, more))))
+        .value();
+  };
+  EXPECT_EQ(decodeAt(200, 100, 1).bitmap->size(), (Size{40, 40}));
+  EXPECT_EQ(cornersOf(*decodeAt(200, 100, 1).bitmap), "RGBW");
+  EXPECT_EQ(decodeAt(100, 200, 6).original.size, (Size{20, 80}));
+  for (const std::uint32_t nonsense : {0, 1, 300})
+    EXPECT_EQ(decodeAt(300, nonsense, 1).bitmap->size(), (Size{40, 20}));
+}
+
+TEST(Tiff, APictureInOneStripIsNotHeldWhole) {
+  constexpr int kSide = 2048;
+  const std::string run = "\x81\x01";  // PackBits for 128 ones.
+  std::string strip;
+  while (strip.size() < std::size_t{kSide} * kSide / 64) strip += run;
+  TiffBuilder file;
+  const TiffBuilder::Tags more{{259, 32773U}, {320, std::vector<std::uint32_t>(768, 0xffff)}};
+  std::uint64_t declared = 0;
+  const Result<DecodedImage> image = decodeText(
+      file.finish(file.addPicture(strip, TiffBuilder::layout({kSide, kSide}, 3, 1, 8, more))),
+      {Size{8, 8}}, {.reserveMemory = [&](std::uint64_t bytes) { declared = bytes; }});
+  EXPECT_EQ(cornersOf(*image.value().bitmap), "WWWW");
+  EXPECT_LT(declared, kSide * kSide / 2);
+}
+
+class TiffPyramid : public testing::Test {
+ protected:
+  std::uint32_t add(Size size, Pixel color, TiffBuilder::Tags more, std::uint32_t next = 0) {
+    return file.addPicture(rgbBytesOf(solid(size, color)),
+                           TiffBuilder::layout(size, 2, 3, 8, std::move(more)), next);
+  }
+  static char colorAt(const std::string& tiff, int side) {
+    return cornersOf(*decodeText(tiff, {Size{side, side}}).value().bitmap)[0];
+  }
+
+  TiffBuilder file;
+  const TiffBuilder::Tags reduced{{254, 1U}};
+};
+
+TEST_F(TiffPyramid, TheSmallestLevelThatStillShrinksByTwoIsUsed) {
+  const std::uint32_t small = add({16, 12}, kBlue, reduced),
+                      half = add({32, 24}, kGreen, reduced, small);
+  for (const std::uint32_t first :
+       {add({64, 48}, kRed, {}, half), add({64, 48}, kRed, {{330, half}})}) {
+    const std::string tiff = file.finish(first);
+    EXPECT_EQ(colorAt(tiff, 8), 'B');
+    EXPECT_EQ(colorAt(tiff, 16), 'G');
+    EXPECT_EQ(colorAt(tiff, 18), 'R');
+  }
+}
+
+TEST_F(TiffPyramid, ALevelHasThePicturesProfile) {
+  const std::uint32_t level = add({32, 24}, kGreen, reduced);
+  EXPECT_EQ(colorAt(file.finish(add({64, 48}, kRed, {{34675, rotatingProfile()}}, level)), 8), 'B');
+}
+
+TEST_F(TiffPyramid, OtherPagesAndShapesAndDamagedLevelsAreNotUsed) {
+  const std::uint32_t page = add({32, 24}, kGreen, {}, add({16, 12}, kGreen, reduced));
+  const std::uint32_t label = add({32, 32}, kGreen, reduced);
+  const std::uint32_t damaged = add({32, 24}, kGreen, {{254, 1U}, {259, 8U}});
+  for (const std::uint32_t next : {page, label, damaged})
+    EXPECT_EQ(colorAt(file.finish(add({64, 48}, kRed, {}, next)), 8), 'R');
+}
+
+TEST_F(TiffPyramid, ALevelDoesNotHideACut) {
+  const std::uint32_t level = add({32, 24}, kGreen, reduced);
+  const std::uint32_t first = add({64, 48}, kRed, {{273, 10'000U}}, level);
+  EXPECT_THAT(decodeText(file.finish(first), {Size{8, 8}}),
+              FailsWith(ErrorKind::Corrupt, "cut short"));
+}
+
+TEST_F(TiffPyramid, AThumbnailAtTheStartIsNotThePicture) {
+  const std::uint32_t picture = add({64, 48}, kRed, {});
+  const std::string tiff = file.finish(add({16, 12}, kGreen, reduced, picture));
+  EXPECT_TRUE(*decodeText(tiff).value().bitmap == solid({64, 48}, kRed));
 }
 
 TEST(Tiff, ACutOrHugeFileIsRefused) {

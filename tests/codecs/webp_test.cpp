@@ -1,9 +1,33 @@
+#include <webp/encode.h>
+
 #include "demo/samples/landscape.h"
+#include "src/support/c_handle.h"
 #include "tests/codecs/animation_frames.h"
 #include "tests/support/matchers.h"
 
 namespace triptych::test {
 namespace {
+
+std::string encodedQuickly(const Bitmap& bitmap, int lossless) {
+  WebPConfig config;
+  WebPPicture picture;
+  EXPECT_TRUE(WebPConfigInit(&config) && WebPPictureInit(&picture));
+  config.lossless = picture.use_argb = lossless;
+  config.method = 0;
+  config.quality = lossless ? 0 : 90;
+  picture.width = bitmap.width();
+  picture.height = bitmap.height();
+  std::string file;
+  picture.custom_ptr = &file;
+  picture.writer = [](const std::uint8_t* data, std::size_t size, const WebPPicture* of) {
+    *static_cast<std::string*>(of->custom_ptr) += asText({data, size});
+    return 1;
+  };
+  const detail::CHandle<WebPPicture, WebPPictureFree> owner(&picture);
+  EXPECT_TRUE(WebPPictureImportRGBX(&picture, bitmap.pixels().data(), 4 * bitmap.width()) &&
+              WebPEncode(&config, &picture));
+  return file;
+}
 
 std::string riffChunk(const std::string& name, const std::string& payload) {
   return name + littleEndian(payload.size()) + payload + std::string(payload.size() % 2, '\0');
@@ -90,6 +114,21 @@ TEST(Webp, AnimatesAndNoticesACut) {
       decodeText(file.substr(0, file.size() - 3), {}, {{.acceptPartial = true}}).value();
   EXPECT_TRUE(cut.original.partial && !cut.animation);
   EXPECT_EQ(cornersOf(*cut.bitmap), "RRRR");
+}
+
+TEST(Webp, AHugeOneIsShrunkAsItIsDecoded) {
+  Bitmap huge({4000, 4000});
+  const Bitmap strip = resize(noise({16, 1}, 1), {4000, 1}, Fit::Fill);
+  for (int y = 0; y < huge.height(); ++y) std::ranges::copy(strip.pixels(), huge.row(y).begin());
+  for (const int lossless : {0, 1}) {
+    const std::string file = encodedQuickly(huge, lossless);
+    std::uint64_t declared = 0;
+    const Result<DecodedImage> image =
+        decodeText(file, {Size{100, 50}, Fit::Cover},
+                   {.reserveMemory = [&](std::uint64_t bytes) { declared = bytes; }});
+    EXPECT_GT(psnr(*image.value().bitmap, resize(strip, {100, 50}, Fit::Fill)), lossless ? 50 : 40);
+    EXPECT_LT(declared, lossless ? huge.byteCount() * 5 / 4 : huge.byteCount() / 16);
+  }
 }
 
 }  // namespace

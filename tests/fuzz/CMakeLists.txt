@@ -7,7 +7,7 @@ target_link_libraries(fuzz_entry_point PRIVATE triptych_test_support)
 add_test(NAME Fuzz.Seeds COMMAND fuzz_write_seeds ${corpus})
 set_tests_properties(Fuzz.Seeds PROPERTIES FIXTURES_SETUP seeds LABELS fuzz)
 
-foreach(name bmp exif http ico image journal jpeg list metadata png svg)
+foreach(name bmp exif heif http ico image journal jpeg list metadata png raw svg)
   if(TRIPTYCH_FUZZ)
     add_executable(fuzz_${name} ${name}.cpp)
     target_link_libraries(fuzz_${name} PRIVATE fuzz_entry_point)

@@ -2,7 +2,6 @@
 
 #include "loader/http/content_decoder.h"
 #include "loader/http/credentials.h"
-#include "src/support/data_url.h"
 #include "loader/http/digest_challenge.h"
 #include "loader/http/freshness.h"
 #include "loader/http/header_fields.h"
@@ -10,6 +9,7 @@
 #include "loader/http/resumption.h"
 #include "loader/http/retry_policy.h"
 #include "loader/http/stored_headers.h"
+#include "src/support/data_url.h"
 #include "tests/fuzz/fuzz.h"
 
 namespace triptych::fuzz {

@@ -5,13 +5,7 @@
 namespace triptych::fuzz {
 
 void examine(ByteView input) {
-  if (detail::sniff(input) != detail::DataKind::Svg) return;
-  const auto stopBeforeDrawing = [](std::uint64_t) { throw DecodeError("", ErrorKind::Cancelled); };
-  for (const Size box : {Size{5, 3}, {std::numeric_limits<int>::max(), 100}}) {
-    const Result<DecodedImage> image =
-        decode(input, {box}, {.limits = kLimits, .reserveMemory = stopBeforeDrawing});
-    require(!image);
-  }
+  if (detail::sniff(input) == detail::DataKind::Svg) planOnly(input);
 }
 
 }  // namespace triptych::fuzz

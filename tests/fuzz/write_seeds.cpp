@@ -3,6 +3,7 @@
 #include "loader/http/response_record.h"
 #include "src/support/base64.h"
 #include "tests/support/basics.h"
+#include "tests/support/containers.h"
 #include "tests/support/random_jpeg.h"
 #include "triptych/expiring_cache.h"
 
@@ -10,8 +11,8 @@ namespace triptych::test {
 namespace {
 
 void writeSeeds(const fs::path& folder) {
-  const auto seed = [&](const char* target, const std::vector<std::string>& inputs) {
-    for (int index = 0; const std::string& input : inputs)
+  const auto seed = [&](const char* target, const std::vector<std::string>& inputs, int index = 0) {
+    for (const std::string& input : inputs)
       writeFile(folder / target / concat("seed", index++), input);
   };
   const Bitmap picture = noise({9, 7}, 1, false);
@@ -79,6 +80,26 @@ void writeSeeds(const fs::path& folder) {
        concat("<svg><image href='data:image/png;base64,",
               detail::encodeBase64(asBytes(encoded(picture))), "&#10;'/></svg>"),
        std::string("\xff\xfe<\0s\0v\0g\0/\0>\0", 14)});
+  seed(
+      "svg",
+      {R"x(<!DOCTYPE svg [<!ENTITY e '<g class="&f;"/>'><!ENTITY f "a">]><svg style="--a:red;background:var(--a)">&e;)x"
+       R"x(<style>/**/:root,g>.a #b{--b:light-dark(var(--c,'1'),2)!important}@media{a{}}*{fill:var(--b)}</style>)x"
+       R"x(<defs><text id="t" dominant-baseline="middle"><tspan/></text></defs><use href="#t" transform="rotate(9)"/>)x"
+       R"x(<filter><feDropShadow dx="1"/></filter><pattern id="p" width="1" height="1"><image href="data:,%3Csvg/>"/></pattern>)x"
+       R"x(<rect style="fill:url(#p)" width="5%" height="1em"/><foreignObject/></svg>)x"},
+      10);
+  const HeifItemSpec tile{"hvc1", bytes, {isoBox("hvcC", bytes.substr(0, 23)), heifExtent({8, 8})}};
+  seed("heif",
+       {makeHeif({heifGrid({2, 1}, {15, 7})
+                      .with(isoBox("irot", "\1"))
+                      .with(isoBox("colr", "nclx" + bytes.substr(0, 7))),
+                  tile, tile.with(isoBox("auxC", bigEndian(0) + "urn:mpeg:hevc:2015:auxid:1"))},
+                 {{"dimg", 1, {2, 2}}, {"auxl", 3, {1}}, {"thmb", 2, {1}}}),
+        makeHeif({{"iden", "", {isoBox("clap", bytes.substr(0, 32))}}, tile}, {{"dimg", 1, {2}}})});
+  std::vector<std::string> raws;
+  for (const char* format : kRawFormats)
+    raws.push_back(makeCameraRaw(format, "\xff\xd8small", "\xff\xd8large", 6));
+  seed("raw", raws);
   seed("journal", {"libcore.io.DiskLruCache\n1\n1\n2\n\nDIRTY a\nCLEAN a 2 2\nREAD a\nDIRTY "
                    "c\nREMOVE c\nDIRTY b\nCLEAN b 2 2\n"});
   const std::string headers =

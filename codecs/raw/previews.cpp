@@ -144,6 +144,7 @@ class PreviewFinder {
           addJpegIn(
               findBox(ByteReader(box->payload).skip(24).take(box->payload.size() - 24), "PRVW"));
       }
+      if (previews_.lacksSensorData) throwTruncated();
     } catch (const CutShort&) {
       if (endOfMediaDataAfterHeader(data_) == 0) throw;
     }

@@ -30,6 +30,8 @@ std::unique_ptr<ImageReader> openIconBmp(ByteView data, const DecodeLimits& limi
 // These take `PixelFormat::Rgba`.
 Bytes writeJpeg(const Bitmap& bitmap, int quality);
 Bytes writePng(const Bitmap& bitmap);
+/// With no search for a smaller file.
+Bytes writePngQuickly(const Bitmap& bitmap);
 Bytes writeWebp(const Bitmap& bitmap, int quality);
 
 }  // namespace triptych::detail

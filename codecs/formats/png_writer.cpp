@@ -40,6 +40,10 @@ Bytes writeAs(Content content, const Bitmap& bitmap, int channels) {
 
 }  // namespace
 
+Bytes writePngQuickly(const Bitmap& bitmap) {
+  return writeAs(Content::Photo, bitmap, isOpaque(bitmap) ? 3 : 4);
+}
+
 // Filters make a photo small, and searching for repeats adds little. A drawing is the other way
 // round, and shows itself by shrinking a lot, which also makes the search quick.
 Bytes writePng(const Bitmap& bitmap) {

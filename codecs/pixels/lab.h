@@ -10,10 +10,11 @@ struct LabCoding {
   float white;     ///< The value of L* 100.
   float neutral;   ///< Of a* or b* 0.
   float unitStep;  ///< From there to 1.
+  /// Lab's white is otherwise taken for D50, as in ICC profiles. Either becomes sRGB's.
+  bool isUnderD65 = false;
 };
 
-/// Turns pixels of L*, a*, b* and alpha into sRGB's primaries in linear light. Lab's white, which
-/// is taken for D50 as in ICC profiles, becomes sRGB's.
+/// Turns pixels of L*, a*, b* and alpha into sRGB's primaries in linear light.
 void labToLinearSrgb(std::span<std::uint16_t> pixels, const LabCoding& coding);
 
 }  // namespace triptych::detail

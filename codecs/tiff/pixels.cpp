@@ -1,7 +1,6 @@
 #include "codecs/tiff/pixels.h"
 
 #include "codecs/decode_limits.h"
-#include "codecs/pixels/lab.h"
 #include "codecs/pixels/premultiplied.h"
 
 namespace triptych::detail {
@@ -39,10 +38,13 @@ ColorMeaning meaningOfWideSamples(const TiffColorModel& model) {
   return model.isDeep() ? ColorMeaning::ofProfile(model.profile) : ColorMeaning();
 }
 
-LabCoding labCodingOf(const TiffColorModel& model) {
-  if (model.type.kind == SampleType::Kind::Float) return {65'535, 32'767.5F, 65'535.0F / 256};
-  if (model.type.bits == 8) return {65'535, 128 * 257, 257};
-  return {model.photometric == PHOTOMETRIC_ICCLAB ? 65'280.0F : 65'535.0F, 32'768, 256};
+LabCoding labCodingOf(const TiffFile& file, const TiffColorModel& model) {
+  const float* white = file.field<float*>(TIFFTAG_WHITEPOINT);
+  const bool isUnderD65 = white != nullptr && white[0] < 0.33F;
+  if (model.type.kind == SampleType::Kind::Float)
+    return {65'535, 32'767.5F, 65'535.0F / 256, isUnderD65};
+  if (model.type.bits == 8) return {65'535, 128 * 257, 257, isUnderD65};
+  return {model.photometric == PHOTOMETRIC_ICCLAB ? 65'280.0F : 65'535.0F, 32'768, 256, isUnderD65};
 }
 
 ByteView bytesOfSamples(std::span<const std::uint16_t> samples) {
@@ -89,6 +91,7 @@ TiffPixels::TiffPixels(const TiffFile& file, const TiffLayout& layout, const Tif
       planes_(layout.isPlanar ? model.samples : std::vector<std::size_t>{0}),
       row_(bitmapBytes({layout.size.width + 8, 1})),
       deep_(meaningOfWideSamples(model), model.space == Space::Grey) {
+  if (model.space == Space::Lab) lab_ = labCodingOf(file, model);
   if (model.space == Space::Palette) readPalette(file);
   if (model.space == Space::Cmyk && model.hasAlpha) inks_.emplace(model.profile);
   if (layout.samplesPerPixel == 1 && 8 % model.type.bits == 0) buildByteTable();
@@ -180,7 +183,7 @@ ByteView TiffPixels::convertAny(std::span<const ByteView> rows, std::size_t widt
   if (inks_) return convertInksWithAlpha();
   if (model_.isPremultiplied && model_.space != Space::Lab) unpremultiply(wide_);
 
-  if (model_.space == Space::Lab) labToLinearSrgb(wide_, labCodingOf(model_));
+  if (model_.space == Space::Lab) labToLinearSrgb(wide_, lab_);
   const bool isCmyk = model_.space == Space::Cmyk;
   for (std::size_t at = 0;
        (isCmyk || model_.photometric == PHOTOMETRIC_MINISWHITE) && at < wide_.size(); ++at) {
@@ -206,7 +209,7 @@ void TiffPixels::widenColor(std::span<const ByteView> rows) {
     widenSamples(type, runOf(rows, channel), range, std::span(wide_).subspan(channel));
   }
   if (colors > 1) return;
-  const auto neutral = static_cast<std::uint16_t>(labCodingOf(model_).neutral);
+  const auto neutral = static_cast<std::uint16_t>(lab_.neutral);
   for (std::size_t at = 0; at < wide_.size(); at += 4) {
     wide_[at + 1] = wide_[at + 2] = isLab ? neutral : wide_[at];
     if (!palette_.empty())

@@ -4,6 +4,7 @@
 
 #include "codecs/pixels/color_conversion.h"
 #include "codecs/pixels/deep_rows.h"
+#include "codecs/pixels/lab.h"
 #include "codecs/tiff/rows.h"
 #include "codecs/tiff/samples.h"
 
@@ -65,6 +66,7 @@ class TiffPixels {
   std::vector<std::array<std::uint8_t, 32>> pixelsOfByte_;
   std::vector<std::uint16_t> wide_, wideAlpha_;
   Bytes row_;
+  LabCoding lab_{};
   DeepRows deep_;
   std::optional<CmykConverter> inks_;
 };

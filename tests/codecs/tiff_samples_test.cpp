@@ -131,6 +131,12 @@ TEST(TiffSamples, LabIsWhatLittleCmsMakesOfIt) {
   }
 }
 
+TEST(TiffSamples, LabMayBeUnderD65) {
+  // There, sRGB's blue is 32.3, 79.2 and -107.9.
+  const Tags daylight{{318, TiffBuilder::Rationals{{3127, 3290}, 10'000}}};
+  EXPECT_EQ(decodePixel({21'166, 20'272, 65'536 - 27'612}, kCieLab, 16, daylight), kBlue);
+}
+
 TEST(TiffSamples, WhatCannotBeReadIsUnsupportedAndNotCorrupt) {
   const Samples zeros(4);
   for (const Result<DecodedImage>& image :

@@ -130,8 +130,8 @@ TEST(Tiff, PixelsAreMadeSquareBeforeTheyAreTurned) {
   const auto decodeAt = [](std::uint32_t across, std::uint32_t down, std::uint32_t orientation) {
     TiffBuilder file;
     const TiffBuilder::Tags more{{274, orientation},
-                                 {282, TiffBuilder::Rational{across}},
-                                 {283, TiffBuilder::Rational{down}}};
+                                 {282, TiffBuilder::Rationals{{across}}},
+                                 {283, TiffBuilder::Rationals{{down}}}};
     return decodeText(file.finish(file.addPicture(rgbBytesOf(quadrants({40, 20})),
                                                   TiffBuilder::layout({40, 20}, 2, 3, 8, more))))
         .value();

@@ -31,11 +31,12 @@ std::string makeHeif(const std::vector<HeifItemSpec>& items,
 
 class TiffBuilder {
  public:
-  struct Rational {
-    std::uint32_t whole;
+  struct Rationals {
+    std::vector<std::uint32_t> numerators;
+    std::uint32_t denominator = 1;
   };
   /// Numbers are written as LONG, and strings as bytes.
-  using Value = std::variant<std::uint32_t, std::vector<std::uint32_t>, std::string, Rational>;
+  using Value = std::variant<std::uint32_t, std::vector<std::uint32_t>, std::string, Rationals>;
   using Tags = std::map<int, Value>;
 
   /// `start` is the first four bytes, whose first says the byte order. `mark` follows the header.

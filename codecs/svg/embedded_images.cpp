@@ -91,7 +91,8 @@ void EmbeddedImages::embed(const RowSink& sink) {
   for (; !images_.empty(); images_.pop_front()) {
     Image& image = images_.front();
     unlessUnreadable(image.element, [&] {
-      const Bytes png = writePngQuickly(image.renderer->renderNext([&] { sink.throwIfCancelled(); }));
+      const Bytes png =
+          writePngQuickly(image.renderer->renderNext([&] { sink.throwIfCancelled(); }));
       edits_.setAttribute(image.element, "href", "data:image/png;base64," + encodeBase64(png));
     });
   }

@@ -55,7 +55,8 @@ struct DecodeOptions {
 
 struct ImageInfo {
   /// "jpeg", "png", "gif", "webp", "avif", "bmp", "ico", "svg", "heic", "jxl", "tiff", or a custom
-  /// decoder's name.
+  /// decoder's name. For a camera's raw file, "dng", "cr2", "cr3", "nef", "arw", "raf", "orf",
+  /// "rw2" or else "raw".
   std::string format;
   Size size;  ///< Upright.
   int frameCount = 1;

@@ -144,7 +144,8 @@ std::uint32_t TiffBuilder::addDirectory(const Tags& tags, std::uint32_t next) {
     if (const auto* text = std::get_if<std::string>(&value))
       std::tie(bytes, type, width) = std::tuple(*text, 7, 1);
     if (const auto* ratios = std::get_if<Rationals>(&value)) {
-      for (const std::uint32_t item : ratios->numerators) bytes += number(item) + number(ratios->denominator);
+      for (const std::uint32_t item : ratios->numerators)
+        bytes += number(item) + number(ratios->denominator);
       std::tie(type, width) = std::pair(5, 8);
     }
     append(entries, number(tag, 2), number(type, 2), number(bytes.size() / width),

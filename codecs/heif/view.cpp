@@ -80,8 +80,8 @@ HeifView HeifView::of(const HeifItem& item) {
     view.chain.push_back(&derive(view.stored()));
   }
   TransformSum sum(view.stored().size());
-  for (auto link = view.chain.rbegin(); link != view.chain.rend(); ++link) {
-    for (const HeifItem::Property& property : (*link)->properties) {
+  for (std::size_t left = view.chain.size(); left > 0; --left) {
+    for (const HeifItem::Property& property : view.chain[left - 1]->properties) {
       if (property.isTransform()) sum.apply(property);
     }
   }

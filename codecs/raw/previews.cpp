@@ -28,6 +28,7 @@ class PreviewFinder {
     if (length == 0) return;
     const ByteView rest = data_.subspan(std::min<std::uint64_t>(start, data_.size()));
     previews_.found.push_back({.file = rest.first(std::min<std::uint64_t>(length, rest.size())),
+                               .statedBytes = length,
                                .isCut = length > rest.size(),
                                .colorSpace = colorSpace});
   }
@@ -94,7 +95,9 @@ class PreviewFinder {
       addFile(strips[0], directory.number(kStripByteCounts).value_or(0), colorSpace);
     } else if (type != 0 && (!strips.empty() || directory.has(kTileOffsets))) {
       // Canon's small RGB picture is not marked as a preview, and is not developed.
-      previews_.found.push_back({data_, directory.offset(), isCut, colorSpace});
+      const std::uint64_t pixels =
+          directory.number(kWidth).value_or(0) * directory.number(kHeight).value_or(0);
+      previews_.found.push_back({data_, pixels / 8, directory.offset(), isCut, colorSpace});
     }
   }
 
@@ -177,7 +180,7 @@ class PreviewFinder {
 
   // After a header of 16 bytes.
   void addJpegIn(std::optional<ByteView> box) {
-    if (box && box->size() > 16) previews_.found.push_back({box->subspan(16)});
+    if (box && box->size() > 16) previews_.found.push_back({box->subspan(16), box->size() - 16});
   }
 
   ByteView data_;

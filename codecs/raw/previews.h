@@ -11,6 +11,9 @@ namespace triptych::detail {
 struct RawPreviews {
   struct Preview {
     ByteView file;  ///< As much of it as there is. For a page, the whole raw file.
+    /// A hint of its size for when it cannot be opened: its length, or what it would take as a
+    /// JPEG.
+    std::uint64_t statedBytes = 0;
     std::optional<std::uint64_t> page{};  ///< The offset of its TIFF directory.
     bool isCut = false;
     int colorSpace = 0;  ///< As DNG numbers them.

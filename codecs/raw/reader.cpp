@@ -1,6 +1,7 @@
 // Shows a camera's raw file by the previews that it holds.
 
 #include <algorithm>
+#include <limits>
 
 #include "codecs/copies_reader.h"
 #include "codecs/decode_limits.h"
@@ -42,7 +43,10 @@ class CameraRawReader : public CopiesReader {
   CameraRawReader(ByteView data, const DecodeLimits& limits) : CopiesReader(limits) {
     header_.format = cameraRawFormatOf(data);
     const RawPreviews previews = findRawPreviews(data, header_.format);
-    if (previews.mayLackPreviews) failure_ = std::make_exception_ptr(CutShort());
+    if (previews.mayLackPreviews) {
+      failure_ = std::make_exception_ptr(CutShort());
+      lostBytes_ = std::numeric_limits<std::uint64_t>::max();
+    }
     for (const RawPreviews::Preview& preview : previews.found) consider(preview);
     if (sound_.empty() && failure_) std::rethrow_exception(failure_);
     if (sound_.empty()) {
@@ -50,7 +54,9 @@ class CameraRawReader : public CopiesReader {
                                ") with no preview that can be read"),
                         ErrorKind::Unsupported);
     }
-    std::ranges::stable_sort(sound_, {}, [](const Sound& one) { return pixelCount(one.size); });
+    std::ranges::sort(sound_, {}, [](const Sound& one) {
+      return std::pair(pixelCount(one.size), one.preview.statedBytes);
+    });
     header_.size = sound_.back().size;
     header_.orientation = previews.orientation.value_or(sound_.back().orientation);
     header_.partial = previews.lacksSensorData || previews.mayLackPreviews ||
@@ -74,17 +80,20 @@ class CameraRawReader : public CopiesReader {
       const ImageHeader header = openPreview(preview, limits_)->header();
       sound_.push_back({preview, header.size, header.orientation});
     } catch (const DecodeError& failure) {
-      if (failure.kind() != ErrorKind::Unsupported) failure_ = std::current_exception();
+      if (failure.kind() == ErrorKind::Unsupported || preview.statedBytes < lostBytes_) return;
+      failure_ = std::current_exception();
+      lostBytes_ = preview.statedBytes;
     }
   }
 
   std::vector<Opener> copiesFor(double reduction) override {
-    // What is lost may have been larger, and a stamp must not pass for the photo.
-    if (failure_ && reduction <= 1 && !limits_.acceptPartial) std::rethrow_exception(failure_);
+    const Sound& largest = sound_.back();
+    // A stamp must not pass for a photo that is lost.
+    if (lostBytes_ > largest.preview.statedBytes && reduction <= 1 && !limits_.acceptPartial)
+      std::rethrow_exception(failure_);
     const auto openerOf = [](const Sound& one) -> Opener {
       return [&one](const DecodeLimits& limits) { return openPreview(one.preview, limits); };
     };
-    const Sound& largest = sound_.back();
     colorSpace_ = largest.preview.colorSpace;
     // One of another shape has black bars.
     const auto smallest = std::ranges::find_if(sound_, [&](const Sound& one) {
@@ -94,8 +103,9 @@ class CameraRawReader : public CopiesReader {
     return {openerOf(*smallest), openerOf(largest)};
   }
 
-  std::vector<Sound> sound_;  // The smallest first.
-  std::exception_ptr failure_;
+  std::vector<Sound> sound_;    // The smallest first.
+  std::exception_ptr failure_;  // Of the largest that could not be opened.
+  std::uint64_t lostBytes_ = 0;
   int colorSpace_ = 0;
 };
 

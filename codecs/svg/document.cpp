@@ -24,9 +24,9 @@ SvgDocument::SvgDocument(std::string_view text) : text_(text) {
     if (!tag->closes) continue;
     SvgElement& element = elements_[open.back()];
     open.pop_back();
-    element.whole = {element.text.data(), tag->text.data() + tag->text.size()};
-    if (!tag->opens)
-      element.content = {element.text.data() + element.text.size(), tag->text.data()};
+    const std::size_t start = offsetOf(element.text), inside = start + element.text.size();
+    element.whole = text.substr(start, offsetOf(tag->text) + tag->text.size() - start);
+    if (!tag->opens) element.content = text.substr(inside, offsetOf(tag->text) - inside);
   } while (!open.empty());
   link(parents);
 }

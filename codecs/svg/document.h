@@ -28,6 +28,8 @@ class SvgDocument {
   SvgDocument& operator=(const SvgDocument&) = delete;
 
   std::string_view text() const { return text_; }
+  /// Where a part of the text begins.
+  std::size_t offsetOf(std::string_view part) const { return part.data() - text_.data(); }
   const std::vector<SvgElement>& elements() const { return elements_; }
   const SvgElement& root() const { return elements_.front(); }
   /// Null if there is none.

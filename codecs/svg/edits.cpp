@@ -23,24 +23,25 @@ void SvgEdits::replace(const SvgElement& element, std::string markup) {
 std::string SvgEdits::apply() {
   const std::string_view text = document_.text();
   std::string out;
-  const char* copied = text.data();
+  std::size_t copied = 0;
   for (auto& [index, stored] : edits_) {
     const SvgElement& element = document_.elements()[index];
-    if (element.text.data() < copied) continue;
+    const std::size_t start = document_.offsetOf(element.text);
+    if (start < copied) continue;
     Edit edit = std::move(stored);
-    out.append(copied, element.text.data());
+    out += text.substr(copied, start - copied);
     if (edit.replacement) {
       out += *edit.replacement;
-      copied = element.whole.data() + element.whole.size();
+      copied = start + element.whole.size();
       continue;
     }
     writeTag(element, edit, out);
-    copied = element.text.data() + element.text.size();
+    copied = start + element.text.size();
     if (!edit.content) continue;
     out += *edit.content;
     copied += element.content.size();
   }
-  out.append(copied, text.data() + text.size());
+  out += text.substr(copied);
   return out;
 }
 

@@ -164,7 +164,8 @@ std::string SvgStyles::valueOfVariable(std::string_view name, const SvgElement& 
 
 void SvgStyles::spend(std::size_t steps) {
   constexpr std::size_t kMostSteps = 10'000'000;
-  if ((steps_ += steps) > kMostSteps) throwSvgTooLarge("its styles are too many to look up");
+  steps_ += steps;
+  if (steps_ > kMostSteps) throwSvgTooLarge("its styles are too many to look up");
 }
 
 }  // namespace triptych::detail

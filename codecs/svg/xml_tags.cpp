@@ -39,14 +39,14 @@ std::size_t lengthOfMarkup(std::string_view text) {
 }
 
 std::optional<XmlAttribute> takeAttribute(std::string_view& attributes) {
-  const char* start = attributes.data();
+  const std::string_view all = attributes;
   const std::string_view name = trim(takeUntil(attributes, '='));
   attributes.remove_prefix(std::min(attributes.find_first_not_of(kXmlSpace), attributes.size()));
   if (attributes.empty()) return std::nullopt;
   const char quote = attributes.front();
   attributes.remove_prefix(1);
   const std::string_view value = takeUntil(attributes, quote);
-  return XmlAttribute{name, value, {start, attributes.data()}};
+  return XmlAttribute{name, value, all.substr(0, all.size() - attributes.size())};
 }
 
 std::string_view XmlTag::attribute(std::string_view wanted) const {

@@ -58,8 +58,8 @@ Size withSquarePixels(Size size, const TiffFile& file) {
   const double tallness = static_cast<double>(file.field<float>(TIFFTAG_XRESOLUTION)) /
                           file.field<float>(TIFFTAG_YRESOLUTION);
   const auto stretched = [](int side, double factor) {
-    if (!(factor > kLeast && factor < kMost)) return side;
-    return static_cast<int>(std::lround(std::min(side * factor, 1e9)));
+    const bool isLikely = factor > kLeast && factor < kMost;
+    return isLikely ? static_cast<int>(std::lround(std::min(side * factor, 1e9))) : side;
   };
   return {stretched(size.width, 1 / tallness), stretched(size.height, tallness)};
 }

@@ -47,13 +47,15 @@ TEST_P(CameraRaw, IsUprightAsAJpegWouldBe) {
 TEST_P(CameraRaw, PassesOverAStampWithBarsOrWithDamage) {
   EXPECT_EQ(cornersAt(fileOf(makeJpeg(solid({48, 36}, kGreen)), photo), 24), "RGBW");
   const std::string noisy = makeJpeg(noise({48, 32}, 1));
-  for (const std::size_t length : {std::size_t{30}, noisy.size() - 200})
-    EXPECT_EQ(cornersAt(fileOf(noisy.substr(0, length), photo), 24), "RGBW") << length;
+  for (const std::size_t length : {std::size_t{30}, noisy.size() - 200}) {
+    for (const int side : {24, 500})
+      EXPECT_EQ(cornersAt(fileOf(noisy.substr(0, length), photo), side), "RGBW") << length;
+  }
 }
 
 TEST_P(CameraRaw, AStampDoesNotPassForADamagedPreview) {
-  EXPECT_THAT(decodeText(fileOf(stamp, photo.substr(0, 30)), {Size{100, 100}}),
-              FailsWith(ErrorKind::Corrupt));
+  const std::string damaged = photo.substr(0, 30) + std::string(photo.size(), '\0');
+  EXPECT_THAT(decodeText(fileOf(stamp, damaged), {Size{100, 100}}), FailsWith(ErrorKind::Corrupt));
   if (hasSmall) {
     EXPECT_THAT(decodeText(fileOf("no JPEG at all here", "nor is there one here")),
                 FailsWith(ErrorKind::Unsupported, "no preview"));

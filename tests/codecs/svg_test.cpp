@@ -92,13 +92,17 @@ TEST(Svg, MayBeLongerThanTheXmlParserLikes) {
   EXPECT_EQ(cornersOfSvg(concat("<path fill='red' d='M0 0h4v2H0z", path, "'/>")), "RRRR");
 }
 
-TEST(Svg, AFaultInLibrsvgDoesNotEndTheProgram) {
-  const std::string file =
-      svg("<filter id='f'><feFlood x='0' y='0' width='.2' height='.2'/><feTile/></filter>"
-          "<rect x='2' y='1' width='1' height='.5' filter='url(#f)'/>");
-  EXPECT_THAT(decodeText(file),
-              testing::AnyOf(Succeeds(), FailsWith(ErrorKind::Unsupported, "librsvg")));
-  EXPECT_EQ(cornersOfSvg(kQuarters), "RGBW");
+// In a process of its own, since what librsvg holds at such a moment is never freed.
+TEST(SvgDeathTest, AFaultInLibrsvgDoesNotEndTheProgram) {
+  GTEST_FLAG_SET(death_test_style, "threadsafe");
+  const auto drawOn = [] {
+    const std::string outcome = cornersOfSvg(
+        "<filter id='f'><feFlood x='0' y='0' width='.2' height='.2'/><feTile/></filter>"
+        "<rect x='2' y='1' width='1' height='.5' filter='url(#f)'/>");
+    const bool isHandled = outcome == "...." || detail::contains(outcome, "librsvg");
+    std::_Exit(isHandled && cornersOfSvg(kQuarters) == "RGBW" ? 0 : 1);
+  };
+  EXPECT_EXIT(drawOn(), testing::ExitedWithCode(0), "");
 }
 
 TEST(Svg, IsFoundBehindAPrologOrAnEncoding) {

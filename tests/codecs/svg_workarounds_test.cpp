@@ -42,8 +42,8 @@ TEST(SvgWorkarounds, VariablesAreResolvedWhereverTheyAreUsed) {
       styled("rect{fill:light-dark(lime,red)}"),
       "<rect width='4' height='2' style='font-family:&quot;a&quot;;--a:lime' fill='var(--a)'/>",
       "<g fill='lime'><rect width='4' height='2' fill='red' style='fill:var(--none)'/></g>",
-      "<symbol id='s'><rect width='4' height='2' fill='var(--a,red)'/></symbol><use href='#s' "
-      "style='--a:lime'/>"};
+      concat("<symbol id='s'><rect width='4' height='2' fill='var(--a,red)'/></symbol>",
+             "<use href='#s' style='--a:lime'/>")};
   for (const std::string& inside : cases) EXPECT_EQ(cornersOfSvg(inside), "GGGG") << inside;
 }
 

@@ -46,7 +46,8 @@ void ScaledWebp::write(RowSink& sink) const {
   config.output.u.RGBA = {scaled.pixels().data(), static_cast<int>(scaled.stride()),
                           scaled.byteCount()};
   const CHandle<WebPIDecoder, WebPIDelete> decoder(WebPIDecode(nullptr, 0, &config));
-  feedWebp(decoder.get(), file_, sink, [] {});
+  // Few pieces, since after each one libwebp goes back several rows.
+  feedWebp(decoder.get(), file_, file_.size() / 32 + 1, sink, [] {});
 
   Resizer resizer(scaled_, geometry_, Channels::Rgba);
   for (int y = 0; y < scaled_.height; ++y) resizer.addRow(scaled.row(y));

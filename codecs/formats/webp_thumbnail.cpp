@@ -13,16 +13,15 @@ ByteView takeRow(std::uint8_t*& plane, int width) {
 
 }  // namespace
 
-void feedWebp(WebPIDecoder* decoder, ByteView file, const RowSink& sink,
+void feedWebp(WebPIDecoder* decoder, ByteView file, std::size_t pieceBytes, const RowSink& sink,
               const std::function<void()>& afterPiece) {
-  constexpr std::size_t kPieceBytes = std::size_t{16} << 10;
   if (decoder == nullptr) throw std::bad_alloc();
   std::size_t fed = 0;
   for (VP8StatusCode status = VP8_STATUS_SUSPENDED; status != VP8_STATUS_OK;) {
     sink.throwIfCancelled();
     if (status == VP8_STATUS_OUT_OF_MEMORY) throw std::bad_alloc();
     if (status != VP8_STATUS_SUSPENDED || fed == file.size()) throwDamagedWebp();
-    fed = std::min(fed + kPieceBytes, file.size());
+    fed = std::min(fed + pieceBytes, file.size());
     status = WebPIUpdate(decoder, file.data(), fed);
     afterPiece();
   }
@@ -59,7 +58,8 @@ void WebpThumbnail::write(RowSink& sink) const {
       luma, lumaBytes, size_.width, blue, chromaBytes, half.width, red, chromaBytes, half.width));
   PlaneResizer planes[] = {PlaneResizer(luma_), PlaneResizer(chroma_), PlaneResizer(chroma_)};
   int y = 0;
-  feedWebp(decoder.get(), file_, sink, [&] {
+  constexpr std::size_t kPieceBytes = std::size_t{16} << 10;
+  feedWebp(decoder.get(), file_, kPieceBytes, sink, [&] {
     int finishedRows = 0;
     (void)WebPIDecodedArea(decoder.get(), nullptr, nullptr, nullptr, &finishedRows);
     for (; y < finishedRows; ++y) {

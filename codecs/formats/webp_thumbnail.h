@@ -15,7 +15,7 @@ namespace triptych::detail {
 inline constexpr int kLossyWebp = 1;
 
 /// Gives a decoder, which may be null, the file in pieces, so that it can be cancelled.
-void feedWebp(WebPIDecoder* decoder, ByteView file, const RowSink& sink,
+void feedWebp(WebPIDecoder* decoder, ByteView file, std::size_t pieceBytes, const RowSink& sink,
               const std::function<void()>& afterPiece);
 
 /// Shrinks an opaque, lossy WebP's own planes, so that only the thumbnail's pixels become RGB.

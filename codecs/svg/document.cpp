@@ -59,7 +59,7 @@ const SvgElement* SvgDocument::namedBy(std::string_view value) const {
   const std::size_t at = value.find("url(");
   if (at == std::string_view::npos) return nullptr;
   takeUntil(value = value.substr(at, 1000), '#');
-  return withId(value.substr(0, value.find_first_of(")'\"& ")));
+  return withId(value.substr(0, value.find_first_of("()'\"& ")));
 }
 
 std::string plainTextOf(const SvgElement& element) {

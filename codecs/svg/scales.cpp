@@ -46,11 +46,6 @@ const SvgElement& patternWith(const SvgElement& pattern, auto hasIt) {
   return *at;
 }
 
-std::string_view patternAttribute(const SvgElement& pattern, std::string_view name) {
-  const auto hasIt = [&](const SvgElement& at) { return !at.attribute(name).empty(); };
-  return patternWith(pattern, hasIt).attribute(name).substr(0, 1000);
-}
-
 }  // namespace
 
 SvgScales::SvgScales(const SvgDocument& document, SvgStyles& styles, SvgArea viewport,
@@ -107,9 +102,15 @@ SvgScale SvgScales::ofTransform(const SvgElement& element) {
   return own * SvgScale::of(*width / box->width, *height / box->height);
 }
 
+std::string_view SvgScales::patternAttribute(const SvgElement& pattern, std::string_view name) {
+  const auto hasIt = [&](const SvgElement& at) { return !styles_.attribute(at, name).empty(); };
+  return styles_.attribute(patternWith(pattern, hasIt), name).substr(0, 1000);
+}
+
 SvgScale SvgScales::ofBounds(const SvgElement& shape, int depth) {
   const auto side = [&](std::string_view name, double whole) {
-    return shape.name == "rect" ? parseSvgLength(shape.attribute(name), whole) : std::nullopt;
+    return shape.name == "rect" ? parseSvgLength(styles_.attribute(shape, name), whole)
+                                : std::nullopt;
   };
   const std::optional<double> width = side("width", viewport_.width),
                               height = side("height", viewport_.height);

@@ -32,6 +32,7 @@ class SvgScales {
     const SvgElement *shape, *pattern;
   };
 
+  std::string_view patternAttribute(const SvgElement& pattern, std::string_view name);
   SvgScale ofTransform(const SvgElement& element);
   SvgScale ofPatternContent(const Painting& painting, int depth);
   /// From the units of a shape's bounding box to the output.

@@ -79,9 +79,14 @@ const SvgStyles::Entry* SvgStyles::findInSheets(const SvgElement& element, std::
   return best;
 }
 
+std::string_view SvgStyles::attribute(const SvgElement& element, std::string_view name) {
+  spend(1 + element.text.size() / 1024);
+  return element.attribute(name);
+}
+
 SvgStyles::Value SvgStyles::declared(const SvgElement& element, std::string_view name) {
-  const std::string_view style = element.attribute("style");
-  spend(1 + element.text.size() / 1024 + style.size() / 64);
+  const std::string_view style = attribute(element, "style");
+  spend(style.size() / 64);
   Value value{unescapeXml(trim(element.attribute(name)))};
   if (const Entry* entry = findInSheets(element, name))
     value = {std::string(entry->declaration.value), entry->declaration.isImportant, true};

@@ -14,6 +14,9 @@ class SvgStyles {
  public:
   explicit SvgStyles(const SvgDocument& document);
 
+  /// As the tag's own, for a caller that may ask one tag any number of times.
+  std::string_view attribute(const SvgElement& element, std::string_view name);
+
   struct Value {
     std::string text;  ///< Empty if there is none.
     bool isImportant = false, isFromSheet = false;

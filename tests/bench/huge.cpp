@@ -40,8 +40,13 @@ std::string heicGrid(const Bitmap& photo) {
       "hvc1",
       std::string(asText(item.readData(single.size()))),
       {isoBox("hvcC", asText(item.find("hvcC")->payload)), heifExtent({512, 512})}};
-  return makeHeif({heifGrid({32, 24}, {16'320, 12'240}), tile},
-                  {{"dimg", 1, std::vector(std::size_t{32} * 24, 2)}});
+  std::vector items{heifGrid({32, 24}, {16'320, 12'240})};
+  HeifReference tiles{"dimg", 1, {}};
+  while (tiles.to.size() < std::size_t{32} * 24) {
+    items.push_back(tile);
+    tiles.to.push_back(static_cast<int>(items.size()));
+  }
+  return makeHeif(items, {tiles});
 }
 #endif
 

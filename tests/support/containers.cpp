@@ -84,17 +84,19 @@ HeifItemSpec heifGrid(Size tiles, Size size) {
 std::string makeHeif(const std::vector<HeifItemSpec>& items,
                      const std::vector<HeifReference>& references) {
   std::string types, links, properties, associations, data;
+  std::map<std::string, std::size_t> numbers;
   for (const auto& [type, from, to] : references) {
     std::string list = bigEndian(from, 2) + bigEndian(to.size(), 2);
     for (const int id : to) list += bigEndian(id, 2);
     links += isoBox(type, list);
   }
-  for (std::size_t id = 0, propertyCount = 0; const HeifItemSpec& item : items) {
+  for (std::size_t id = 0; const HeifItemSpec& item : items) {
     types += isoBox("infe", concat("\2\0\0\0"sv, bigEndian(++id, 2), "\0\0"sv, item.type, '\0'));
     append(associations, bigEndian(id, 2), bigEndian(item.properties.size(), 1));
     for (const std::string& property : item.properties) {
-      properties += property;
-      associations += bigEndian(++propertyCount, 1);
+      const auto [entry, isNew] = numbers.emplace(property, numbers.size() + 1);
+      if (isNew) properties += property;
+      associations += bigEndian(entry->second, 1);
     }
     data += item.data;
   }

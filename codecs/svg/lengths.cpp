@@ -67,9 +67,8 @@ SvgExtent extentOf(const SvgElement& root, SvgStyles& styles) {
   std::optional<double> width = lengthOf("width"), height = lengthOf("height");
   const std::optional<SvgArea> box = viewBoxOf(root);
   if (box) {
-    // A box of a few units would be no picture at its own size.
-    if (!width && !height)
-      width = box->width * std::max(1.0, 16 / std::max(box->width, box->height));
+    // A box of a few units would be no picture at its own size. A whole multiple keeps its shape.
+    if (!width && !height) width = box->width * std::ceil(16 / std::max(box->width, box->height));
     if (!width) width = *height * box->width / box->height;
     if (!height) height = *width * box->height / box->width;
   }

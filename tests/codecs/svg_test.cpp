@@ -33,6 +33,7 @@ TEST(Svg, ItsOwnSizeComesFromItsRoot) {
       {R"(width="100%" height="100%" viewBox="0,0,50,25")", {50, 25}},
       {R"(stroke-width="9" height='1e1' viewBox="0 0 3 1")", {30, 10}},
       {R"(viewBox="0 0 1 .5")", {16, 8}},
+      {R"(viewBox="0 0 3 2")", {18, 12}},
       {"", {300, 150}}};
   for (const auto& [root, size] : cases)
     EXPECT_EQ(probe(asBytes(svg("", root)))->size, size) << root;

@@ -1,3 +1,4 @@
+#include "codecs/sniff.h"
 #include "codecs/truncation.h"
 #include "tests/support/containers.h"
 #include "tests/support/matchers.h"
@@ -67,6 +68,10 @@ TEST_P(CameraRaw, ACutFileNeverPassesForWhole) {
   for (std::size_t length = 16; length < file.size() - 4; length += 7) {
     const std::string start = file.substr(0, length);
     EXPECT_FALSE(detail::probeStart(asBytes(start), {})) << length;
+#ifndef TRIPTYCH_HAS_TIFF
+    // Until its directories have come, it cannot be told from a TIFF.
+    if (detail::sniff(asBytes(start)) == detail::DataKind::Tiff) continue;
+#endif
     for (const int side : {24, 100}) {
       const Result<DecodedImage> image = decodeText(start, {Size{side, side}});
       ASSERT_TRUE(image ? image->original.partial : image.error().kind == ErrorKind::Corrupt)

@@ -64,6 +64,7 @@ TEST_F(ProxyTest, LoadsWithProxiesOfTheirOwnShareNoDownload) {
   load(Request(origin.url()).proxy(""));
   for (const MockProxy* proxy : {&red, &red, &blue})
     load(Request(origin.url()).proxy(proxy->url()));
+  settle();
   loader().resume();
   EXPECT_THAT(results.waitFor(4),
               UnorderedElementsAre("network WWWW", "network RRRR", "network RRRR", "network BBBB"));
@@ -71,9 +72,12 @@ TEST_F(ProxyTest, LoadsWithProxiesOfTheirOwnShareNoDownload) {
 }
 
 TEST_F(ProxyTest, ASharedDownloadFollowsTheDefaultOfALoadThatJoinsIt) {
+  // So that neither load is still looking at the disk when the other may start.
+  options.diskCacheBytes = 0;
   loader().pause();
   loader().prefetch(origin.url());
   load(Request(origin.url()).size(8, 8).defaultProxy(always(red.url())));
+  settle();
   loader().resume();
   EXPECT_THAT(results.waitFor(1), ElementsAre("network RRRR"));
   EXPECT_EQ(loader().stats().requests, 1);

@@ -121,6 +121,7 @@ TEST_F(KeyedBytesTest, TwoPicturesUnderOneKeyAtOnceAreNeverStoredAsEachOther) {
   load(cover(kRed, 8));
   load(cover(kBlue, 16));
   load(cover(kBlue, 16));
+  settle();
   loader().resume();
   results.waitFor(3);
   EXPECT_EQ(loader().stats().decodes, 2);

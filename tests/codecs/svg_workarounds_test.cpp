@@ -1,4 +1,4 @@
-// What librsvg does not draw by itself. Each picture that is expected is Chromium 156's.
+// What librsvg does not draw by itself. Drawings like these were compared with Chromium 156.
 
 #include "tests/codecs/svg_files.h"
 #include "tests/support/matchers.h"

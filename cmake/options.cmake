@@ -5,7 +5,7 @@ option(TRIPTYCH_LINK_CODECS "Link the larger codecs' libraries, and do not load 
 option(TRIPTYCH_PLAIN_POSIX "On Linux, make only the calls that other POSIX systems have" OFF)
 
 # AUTO uses a library if it is found; ON insists on it.
-foreach(feature WEBP GIF AVIF HEIC JXL TIFF SVG BROTLI ZSTD ISAL QT SDL)
+foreach(feature WEBP GIF AVIF HEIC JXL TIFF SVG FFMPEG BROTLI ZSTD ISAL QT SDL)
   set(TRIPTYCH_WITH_${feature} AUTO CACHE STRING "Use ${feature}: AUTO, ON or OFF")
   set_property(CACHE TRIPTYCH_WITH_${feature} PROPERTY STRINGS AUTO ON OFF)
 endforeach()

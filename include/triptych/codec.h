@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <functional>
 #include <memory>
@@ -56,7 +57,7 @@ struct DecodeOptions {
 struct ImageInfo {
   /// "jpeg", "png", "gif", "webp", "avif", "bmp", "ico", "svg", "heic", "jxl", "tiff", or a custom
   /// decoder's name. For a camera's raw file, "dng", "cr2", "cr3", "nef", "arw", "raf", "orf",
-  /// "rw2" or else "raw".
+  /// "rw2" or else "raw". For a video or a song its container, as listed in docs/media.md.
   std::string format;
   Size size;  ///< Upright.
   int frameCount = 1;
@@ -64,6 +65,8 @@ struct ImageInfo {
   /// transparent or blurred. The loader caches no such image. Only a decode can tell.
   bool partial = false;
   bool scalable = false;  ///< It is drawn to fit a box of any size, as SVG is.
+  /// How long the video or song is, if it says. Nothing for an image, even an animated one.
+  std::optional<std::chrono::milliseconds> duration{};
 };
 
 struct DecodedImage {

@@ -26,12 +26,15 @@ struct DecodeLimits {
   std::size_t maxMetadataBytes = std::size_t{8} << 20;
   /// Beyond this or the next, an animation gives its first frame as a still image.
   int maxFrames = 10'000;
-  /// An animation's pixels times its frames: the work of one loop.
+  /// An animation's pixels times its frames: the work of one loop. It also bounds the way from a
+  /// video's key frame to the frame that is wanted.
   std::uint64_t maxAnimationPixels = 4'000'000'000;
   /// An SVG that takes more of the processor's time is given up on.
   std::chrono::milliseconds maxDrawingTime{5'000};
   /// Takes what there is of a cut file, as `ImageInfo::partial`, instead of failing.
   bool acceptPartial = false;
+  /// The processor's time for finding a video's frame, and again for decoding it.
+  std::chrono::milliseconds maxVideoTime{20'000};
 };
 
 /// How a decoder gives up. The library turns this, and any other exception, into an `Error`.

@@ -109,7 +109,8 @@ struct LoaderOptions {
   /// stage is held back while the next has this much. docs/architecture.md adds them up.
   std::uint64_t backlogBytes = std::uint64_t{64} << 20;
 
-  /// The largest body, after content decoding, or file.
+  /// The largest body, after content decoding, or file. Of a video, a song or a camera's raw file
+  /// only parts are read, and it limits those.
   std::uint64_t maxBodyBytes = std::uint64_t{100} << 20;
   DecodeLimits decodeLimits{};
   HttpOptions http{};
@@ -141,6 +142,10 @@ struct LoaderOptions {
   /// use the loader. If it changes the URL or key of a request that has a size, it is also asked
   /// about that request without one, so that `evict` can find every size.
   std::function<void(Request&)> onRequest{};
+
+  /// Shows videos and songs, by their cover or a frame. That hands their bytes to FFmpeg, in this
+  /// process. Without it, or without FFmpeg, they fail with `Unsupported`. See docs/media.md.
+  bool media = false;
 };
 
 }  // namespace triptych

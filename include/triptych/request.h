@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <filesystem>
 #include <functional>
 #include <limits>
@@ -118,6 +119,13 @@ class TRIPTYCH_API Request {
   Request& transform(Transformation transformation);
   /// Default: `PixelFormat::Rgba`.
   Request& pixelFormat(PixelFormat format);
+  /// Of a video, the frame that is on screen at this time, to the millisecond, or the last one if
+  /// it has ended by then. Other sources ignore it. Default: the cover, or else the first frame.
+  /// Needs `LoaderOptions::media`. Throws `std::invalid_argument` for a negative time.
+  Request& frameAt(std::chrono::duration<double> time);
+  /// The same for a share of the video's length, in steps of a millionth. Throws
+  /// `std::invalid_argument` unless it is from 0 to 1.
+  Request& frameAtFraction(double fraction);
 
   /// Replaces the loader's header of that name. One that may be a credential never follows a
   /// redirect to another origin. `Cache-Control` applies to the loader's own tiers too. A line
@@ -181,8 +189,8 @@ class TRIPTYCH_API Request {
   CachePolicy getCachePolicy() const;
   Priority getPriority() const;
   bool hasDefaultProxy() const;
-  /// Whether both were given the same URL, file or bytes, with the same headers and `cacheKey`.
-  /// Bytes that have a key go by that.
+  /// Whether both were given the same URL, file or bytes, with the same headers, `cacheKey` and
+  /// frame. Bytes that have a key go by that.
   bool hasSameSource(const Request& other) const;
   /// Equal for requests that have the same source, within one run of the program.
   std::size_t sourceHash() const;

@@ -59,7 +59,7 @@ else()
     list(APPEND needed "libcurl4-openssl-dev | libcurl-dev" libidn2-dev zlib1g-dev libjpeg-dev
          libpng-dev liblcms2-dev libhwy-dev)
   endif()
-  foreach(feature WEBP GIF AVIF HEIC JXL TIFF SVG BROTLI ZSTD ISAL)
+  foreach(feature WEBP GIF AVIF HEIC JXL TIFF SVG FFMPEG BROTLI ZSTD ISAL)
     if(TRIPTYCH_HAS_${feature} AND NOT feature IN_LIST loaded_features)
       list(APPEND needed ${TRIPTYCH_${feature}_PACKAGE})
     endif()

@@ -24,6 +24,7 @@ triptych_optional_module(SVG librsvg2-dev librsvg-2.0 2.52)
 triptych_optional_module(BROTLI libbrotli-dev libbrotlidec)
 triptych_optional_module(ZSTD libzstd-dev libzstd 1.4)
 triptych_optional_module(ISAL libisal-dev libisal)
+triptych_optional_module(FFMPEG libavformat-dev libavformat 59.27)
 
 # Upstream giflib has no pkg-config file.
 find_package(GIF 5.2 QUIET)

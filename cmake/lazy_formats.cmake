@@ -11,12 +11,14 @@ function(triptych_loadable_path result file)
 endfunction()
 
 # Adds a format to triptych::codecs, if it is on, with a library that is loaded on first use. One that
-# cannot be, such as a static library, a DLL or one that pkg-config did not find, is linked.
-function(triptych_add_lazy_format feature module)
+# cannot be, such as a static library, a DLL or one that pkg-config did not find, is linked. Of several
+# <modules>, the first loads the others.
+function(triptych_add_lazy_format feature modules)
   if(NOT TRIPTYCH_HAS_${feature})
     return()
   endif()
   target_sources(triptych_codecs PRIVATE ${ARGN})
+  list(GET modules 0 module)
   set(path "")
   if(NOT TRIPTYCH_LINK_CODECS AND TARGET PkgConfig::triptych_${module})
     get_target_property(files PkgConfig::triptych_${module} INTERFACE_LINK_LIBRARIES)
@@ -28,7 +30,7 @@ function(triptych_add_lazy_format feature module)
     set_property(TARGET triptych_codecs APPEND PROPERTY TRIPTYCH_LOADED_FEATURES ${feature})
     set_property(TARGET triptych_codecs APPEND PROPERTY TRIPTYCH_LOADED_FILES ${path})
   else()
-    triptych_link_modules(codecs ${module})
+    triptych_link_modules(codecs ${modules})
   endif()
   target_compile_definitions(triptych_codecs PRIVATE
     TRIPTYCH_HAS_${feature} TRIPTYCH_${feature}_LIBRARY="${path}")

@@ -3,6 +3,9 @@
 # Sets <row> to: its CMake package, that package's targets (the first that exists is taken), a header,
 # and the names of its file.
 function(triptych_describe_module row module)
+  set(libavcodec - - libavcodec/avcodec.h avcodec)
+  set(libavformat - - libavformat/avformat.h avformat)
+  set(libavutil - - libavutil/avutil.h avutil)
   set(libavif libavif avif avif/avif.h avif)
   set(libbrotlidec unofficial-brotli unofficial::brotli::brotlidec brotli/decode.h brotlidec)
   set(libcrypto OpenSSL OpenSSL::Crypto openssl/sha.h crypto)

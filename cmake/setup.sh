@@ -7,9 +7,10 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build_packages=(g++ cmake ninja-build ccache pkgconf libcurl4-openssl-dev libssl-dev libidn2-dev
   zlib1g-dev libspdlog-dev libxxhash-dev libjpeg62-turbo-dev libpng-dev libwebp-dev libgif-dev
   libavif-dev liblcms2-dev libhwy-dev libisal-dev libcli11-dev nlohmann-json3-dev
-  libcpp-httplib-dev libbrotli-dev libzstd-dev libheif-dev libjxl-dev libtiff-dev librsvg2-dev)
+  libcpp-httplib-dev libbrotli-dev libzstd-dev libheif-dev libjxl-dev libtiff-dev librsvg2-dev
+  libavformat-dev)
 test_packages=(libgtest-dev libgmock-dev libokhttp-java default-jdk-headless
-  openssl git dpkg-dev file parallel)
+  openssl git dpkg-dev file parallel ffmpeg)
 qt_packages=(qt6-base-dev qt6-declarative-dev qt6-qpa-plugins qml6-module-qtquick
   qml6-module-qtqml qml6-module-qtqml-workerscript qml6-module-qtquick-layouts qml6-module-qtquick-window
   fonts-dejavu-core xvfb xauth libgl1-mesa-dri)

@@ -62,7 +62,12 @@ triptych_add_library(codecs
   raw/reader.cpp
   svg/encodings.cpp
   svg/xml_tags.cpp
-  tiff/directory.cpp)
+  tiff/directory.cpp
+  excerpt/excerpt.cpp
+  excerpt/fields.cpp
+  excerpt/sparse_copy.cpp
+  media/signatures.cpp
+  raw/parts.cpp)
 triptych_add_system_sources(triptych_codecs WINDOWS system/windows.cpp POSIX system/posix.cpp
                             LINUX system/linux.cpp PLAIN_POSIX system/plain_posix.cpp)
 triptych_optimise_by_default(triptych_codecs)
@@ -105,3 +110,6 @@ triptych_add_lazy_format(SVG librsvg-2.0
   svg/bounded_work.cpp svg/css.cpp svg/document.cpp svg/edits.cpp svg/embedded_images.cpp svg/layers.cpp svg/lengths.cpp
   svg/librsvg.cpp svg/reader.cpp svg/scales.cpp svg/source.cpp svg/styles.cpp
   svg/workarounds.cpp)
+triptych_add_lazy_format(FFMPEG "libavformat;libavcodec;libavutil"
+  media/covers.cpp media/demuxer.cpp media/ffmpeg.cpp media/frame_colors.cpp media/frame_decoder.cpp media/frame_reader.cpp
+  media/frame_search.cpp media/media.cpp media/mp4_view.cpp media/video_stream.cpp)

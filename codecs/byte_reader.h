@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <string_view>
 
 #include "triptych/bytes.h"
@@ -19,13 +20,17 @@ inline bool hasSignature(ByteView data, std::string_view signature, std::size_t 
   return data.size() >= offset && asText(data.subspan(offset)).starts_with(signature);
 }
 
+/// For data that is filled in only where it is needed: is told of each part before that is read.
+using Pager = std::function<void(ByteView part)>;
+
 enum class ByteOrder { Big, Little };
 
 /// A cursor over untrusted bytes. Reading past their end throws `DecodeError`.
 class ByteReader {
  public:
-  explicit ByteReader(ByteView data, ByteOrder order = ByteOrder::Big)
-      : data_(data), order_(order) {}
+  /// Any `pager` must outlive it.
+  explicit ByteReader(ByteView data, ByteOrder order = ByteOrder::Big, const Pager* pager = nullptr)
+      : data_(data), order_(order), pager_(pager) {}
 
   std::size_t position() const { return position_; }
   std::size_t remaining() const { return data_.size() - position_; }
@@ -37,13 +42,15 @@ class ByteReader {
   }
 
   ByteView take(std::uint64_t count) {
-    if (count > remaining()) throwTruncated();
-    position_ += count;
-    return data_.subspan(position_ - count, count);
+    skip(count);
+    const ByteView part = data_.subspan(position_ - count, count);
+    if (pager_ != nullptr) (*pager_)(part);
+    return part;
   }
 
   ByteReader& skip(std::uint64_t count) {
-    take(count);
+    if (count > remaining()) throwTruncated();
+    position_ += count;
     return *this;
   }
 
@@ -65,6 +72,7 @@ class ByteReader {
  private:
   ByteView data_;
   ByteOrder order_;
+  const Pager* pager_;
   std::size_t position_ = 0;
 };
 

@@ -20,9 +20,13 @@ Geometry checkedGeometry(const ImageHeader& header, const Rendition& rendition,
 
 FrameRenderer::FrameRenderer(ByteView data, const Rendition& rendition,
                              const DecodeOptions& options)
+    : FrameRenderer(openImage(data, options), rendition, options) {}
+
+FrameRenderer::FrameRenderer(std::unique_ptr<ImageReader> reader, const Rendition& rendition,
+                             const DecodeOptions& options)
     : rendition_(rendition),
       options_(options),
-      reader_(openImage(data, options)),
+      reader_(std::move(reader)),
       geometry_(checkedGeometry(header(), rendition, options.limits)),
       frames_(*reader_, geometry_, options.limits) {}
 

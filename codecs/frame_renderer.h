@@ -13,6 +13,8 @@ class FrameRenderer {
  public:
   /// Reads the header and checks the limits, allocating nothing for pixels.
   FrameRenderer(ByteView data, const Rendition& rendition, const DecodeOptions& options);
+  FrameRenderer(std::unique_ptr<ImageReader> reader, const Rendition& rendition,
+                const DecodeOptions& options);
 
   const ImageHeader& header() const { return reader_->header(); }
   std::uint64_t memoryNeeded() const;

@@ -16,11 +16,14 @@ void willFill(std::span<std::uint8_t> memory);
 
 /// Loads a shared library for good. Null on failure, with the reason in `whyNot`.
 void* openLibrary(const std::string& file, std::string& whyNot);
+/// Whether the process has a shared library of this name already.
+bool isLibraryLoaded(const std::string& file);
 /// In the library or in one that it needs. Null if there is none.
 void* findFunction(void* library, const char* name);
 
 /// Of all the process's threads together.
 std::chrono::nanoseconds processorTimeOfProcess();
+std::chrono::nanoseconds processorTimeOfThisThread();
 
 /// For work in a library that cannot be interrupted. The destructor waits for it.
 class HelperThread {

@@ -73,7 +73,7 @@ const Decoder* findDecoder(ByteView data, const DecoderList& custom) {
 
 std::unique_ptr<ImageReader> openImage(ByteView data, const DecodeOptions& options) {
   const Decoder* decoder = findDecoder(data, options.decoders);
-  if (decoder == nullptr) throw DecodeError(whyUndecodable(sniff(data)), ErrorKind::Unsupported);
+  if (decoder == nullptr) throw DecodeError(whyUndecodable(data), ErrorKind::Unsupported);
   std::unique_ptr<ImageReader> reader = decoder->open(data, options.limits);
   if (!reader) throw DecodeError("the decoder could not open the image");
   const Size size = reader->header().size;

@@ -1,6 +1,7 @@
 #include "codecs/sniff.h"
 
-#include "codecs/byte_reader.h"
+#include "codecs/formats/iso_boxes.h"
+#include "codecs/media/signatures.h"
 #include "codecs/raw/format.h"
 #include "codecs/svg/encodings.h"
 #include "codecs/svg/xml_tags.h"
@@ -18,19 +19,14 @@ constexpr std::pair<std::string_view, DataKind> kSignatures[] = {
     {"II*\0"sv, DataKind::Tiff},      {"MM\0*"sv, DataKind::Tiff},
     {"II+\0"sv, DataKind::Tiff},      {"MM\0+"sv, DataKind::Tiff},
     {"\0\0\1\0"sv, DataKind::Ico},    {"\0\0\2\0"sv, DataKind::Ico},
-    {"%PDF-", DataKind::Pdf},         {"\x1a\x45\xdf\xa3", DataKind::Video},
+    {"%PDF-", DataKind::Pdf},
 };
 
 DataKind sniffBrands(ByteView data) {
-  const std::string_view box = asText(data).substr(0, std::min(ByteReader(data).u32(), 256U));
-  DataKind kind = DataKind::Video;
-  for (std::size_t at = 8; at + 4 <= box.size(); at += 4) {
-    const std::string_view brand = box.substr(at, 4);
-    if (brand == "avif" || brand == "avis") return DataKind::Avif;
-    if (brand.starts_with("hei") || brand.starts_with("hev") || brand == "mif1")
-      kind = DataKind::Heic;
-  }
-  return kind;
+  const std::vector<std::string_view> brands = brandsOf(data);
+  if (std::ranges::any_of(brands, isAvifBrand)) return DataKind::Avif;
+  const bool isStill = std::ranges::any_of(brands, isHeifBrand) && mediaFormatOf(data) == nullptr;
+  return isStill ? DataKind::Heic : DataKind::Media;
 }
 
 DataKind sniffMarkup(std::string_view text) {
@@ -64,6 +60,16 @@ DataKind sniffEncodedText(ByteView data) {
   return sniffText(converted ? *converted : start);
 }
 
+std::string whyNotMedia(ByteView data) {
+  const MediaFormat* format = mediaFormatOf(data);
+  return concat("the data is ", format && format->has(MediaFormat::kSound) ? "sound" : "a video",
+#ifdef TRIPTYCH_HAS_FFMPEG
+                ", not an image, and the media option is off");
+#else
+                ", not an image, and Triptych was built without FFmpeg");
+#endif
+}
+
 }  // namespace
 
 DataKind sniff(ByteView data) {
@@ -76,7 +82,8 @@ DataKind sniff(ByteView data) {
   if (hasSignature(data, "ftyp", 4)) return sniffBrands(data);
   // Two letters alone would also match text; the size of the header that follows is small.
   if (hasSignature(data, "BM") && hasSignature(data, "\0\0\0"sv, 15)) return DataKind::Bmp;
-  return sniffEncodedText(data);
+  const DataKind text = sniffEncodedText(data);
+  return text == DataKind::Unknown && mediaFormatOf(data) != nullptr ? DataKind::Media : text;
 }
 
 bool endsWithinSignature(ByteView data) {
@@ -96,14 +103,14 @@ bool endsWithinSignature(ByteView data) {
                                                           }));
 }
 
-std::string whyUndecodable(DataKind kind) {
+std::string whyUndecodable(ByteView data) {
   const auto without = [](std::string_view format, std::string_view library) {
     return concat("the data is ", format, ", but Triptych was built without ", library);
   };
   const auto notAnImage = [](std::string_view what) {
     return concat("the data is ", what, ", not an image");
   };
-  switch (kind) {
+  switch (sniff(data)) {
     case DataKind::Gif: return without("GIF", "giflib");
     case DataKind::Webp: return without("WebP", "libwebp");
     case DataKind::Avif: return without("AVIF", "libavif");
@@ -112,7 +119,7 @@ std::string whyUndecodable(DataKind kind) {
     case DataKind::JpegXl: return without("JPEG XL", "libjxl");
     case DataKind::Tiff: return without("TIFF", "libtiff");
     case DataKind::Pdf: return notAnImage("a PDF");
-    case DataKind::Video: return notAnImage("a video");
+    case DataKind::Media: return whyNotMedia(data);
     case DataKind::Html: return notAnImage("an HTML page");
     case DataKind::Xml: return notAnImage("XML");
     case DataKind::Json: return notAnImage("JSON");

@@ -19,8 +19,8 @@ enum class DataKind {
   Tiff,
   Ico,
   CameraRaw,
-  Pdf,  ///< From here on, they are not images.
-  Video,
+  Pdf,    ///< From here on, they are not images.
+  Media,  ///< A video or a song.
   Html,
   Xml,
   Json,
@@ -35,7 +35,7 @@ DataKind sniff(ByteView data);
 /// Whether it could be the first few bytes of an image.
 bool endsWithinSignature(ByteView data);
 
-/// The message for data of this kind when no decoder takes it.
-std::string whyUndecodable(DataKind kind);
+/// The message for data that no decoder takes.
+std::string whyUndecodable(ByteView data);
 
 }  // namespace triptych::detail

@@ -92,7 +92,13 @@ triptych_add_library(triptych
   runtime/loader_context.cpp
   runtime/memory_budget.cpp
   runtime/thread_pool.cpp
-  runtime/work_queue.cpp)
+  runtime/work_queue.cpp
+  http/byte_ranges.cpp
+  network/response_parts.cpp
+  ranges/container_rule.cpp
+  ranges/partial_file.cpp
+  ranges/range_source.cpp
+  ranges/ranged_body.cpp)
 triptych_add_system_sources(triptych_triptych
   WINDOWS system/sockets.cpp system/windows.cpp system/windows_trust.cpp
   POSIX system/sockets.cpp system/openssl_trust.cpp system/posix.cpp

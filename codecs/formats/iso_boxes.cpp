@@ -1,22 +1,10 @@
 #include "codecs/formats/iso_boxes.h"
 
+#include <algorithm>
 #include <limits>
 
 namespace triptych::detail {
 namespace {
-
-struct BoxHeader {
-  std::string_view type;
-  std::uint64_t payloadBytes = 0;
-};
-
-BoxHeader readBoxHeader(ByteReader& reader) {
-  const std::size_t start = reader.position();
-  std::uint64_t size = reader.u32();
-  const std::string_view type = asText(reader.take(4));
-  if (size == 1) size = reader.number(8);
-  return {type, size == 0 ? reader.remaining() : size - (reader.position() - start)};
-}
 
 int loopCountOfTrack(std::optional<ByteView> track) {
   const std::optional<ByteView> editList = findBox(findBox(track, "edts"), "elst");
@@ -40,6 +28,14 @@ int loopCountOfTrack(std::optional<ByteView> track) {
 
 }  // namespace
 
+BoxHeader readBoxHeader(ByteReader& reader, std::uint64_t beyond) {
+  const std::size_t start = reader.position();
+  std::uint64_t size = reader.u32();
+  const std::string_view type = asText(reader.take(4));
+  if (size == 1) size = reader.number(8);
+  return {type, size == 0 ? reader.remaining() + beyond : size - (reader.position() - start)};
+}
+
 std::optional<IsoBox> nextBox(ByteReader& reader) {
   if (reader.remaining() < 8) return std::nullopt;
   const auto [type, payloadBytes] = readBoxHeader(reader);
@@ -52,6 +48,13 @@ std::optional<ByteView> findBox(std::optional<ByteView> parent, std::string_view
     if (box->type == type) return box->payload;
   }
   return std::nullopt;
+}
+
+std::vector<std::string_view> brandsOf(ByteView start) {
+  const std::string_view box = asText(start).substr(0, std::min(ByteReader(start).u32(), 256U));
+  std::vector<std::string_view> brands;
+  for (std::size_t at = 8; at + 4 <= box.size(); at += 4) brands.push_back(box.substr(at, 4));
+  return brands;
 }
 
 int avifLoopCount(ByteView file) {

@@ -149,6 +149,13 @@ void PlaneResizer::addBatch() {
   }
 }
 
+void PlaneResizer::copyRow(int y, std::span<float> samples) const {
+  const std::size_t inStrip = y % kStripRows;
+  const std::int16_t* first = strips_.as<std::int16_t>() + (y - inStrip) * output_.width + inStrip;
+  for (std::size_t x = 0; x < samples.size(); ++x)
+    samples[x] = static_cast<float>(first[x * kStripRows]) / kFinishedScale;
+}
+
 void PlaneResizer::writeAsRgba(std::span<const PlaneResizer> planes, const YccLevels& levels,
                                RowSink& sink) {
   const auto [width, height] = planes.front().output_;

@@ -32,6 +32,8 @@ class PlaneResizer {
   /// The values are first multiplied by `scales`, which repeat along the row.
   void addRow(std::span<const std::int16_t> values, std::span<const std::uint16_t> scales);
 
+  /// After the last row: one of the output's.
+  void copyRow(int y, std::span<float> samples) const;
   /// After the last row: the planes of an image, Y or Y, Cb and Cr, as its RGBA rows.
   static void writeAsRgba(std::span<const PlaneResizer> planes, const YccLevels& levels,
                           RowSink& sink);

@@ -9,10 +9,10 @@ namespace {
 
 using namespace std::string_view_literals;
 
-std::string_view rawFormatOfTiff(ByteView data) {
+std::string_view rawFormatOfTiff(ByteView data, const Pager* pager) {
   constexpr std::uint16_t kDngVersion = 50706;
   if (hasSignature(data, "CR\2", 8)) return "cr2";
-  const TiffDirectories directories = listTiffDirectories(data);
+  const TiffDirectories directories = listTiffDirectories(data, pager);
   if (directories.found.empty()) return {};
   const TiffDirectory& first = directories.found.front();
   // An editor may leave the version in a TIFF that it has developed.
@@ -38,7 +38,7 @@ bool holdsSensorData(const TiffDirectory& directory) {
          std::ranges::count(kMakersCompressions, directory.number(tiff_tag::kCompression)) > 0;
 }
 
-std::string_view cameraRawFormatOf(ByteView data) {
+std::string_view cameraRawFormatOf(ByteView data, const Pager* pager) {
   constexpr std::pair<std::string_view, std::string_view> kStarts[] = {{"FUJIFILMCCD-RAW", "raf"},
                                                                        {"IIRO", "orf"},
                                                                        {"IIRS", "orf"},
@@ -48,14 +48,24 @@ std::string_view cameraRawFormatOf(ByteView data) {
     if (hasSignature(data, start)) return format;
   }
   if (hasSignature(data, "ftypcrx ", 4)) return "cr3";
-  if (!hasSignature(data, "II*\0"sv) && !hasSignature(data, "MM\0*"sv) &&
-      !hasSignature(data, "II+\0"sv) && !hasSignature(data, "MM\0+"sv)) {
-    return {};
-  }
   try {
-    return rawFormatOfTiff(data);
+    return hasTiffSignature(data) ? rawFormatOfTiff(data, pager) : "";
   } catch (const CutShort&) {
     return {};
+  }
+}
+
+bool mayBeCameraRaw(ByteView start) {
+  using namespace tiff_tag;
+  if (!cameraRawFormatOf(start).empty()) return true;
+  if (!hasTiffSignature(start)) return false;
+  try {
+    // A TIFF begins with its picture, and most raw files with a preview that has the rest below it.
+    const TiffDirectory first = TiffDirectory::first(start);
+    return first.number(kSubfileType) == kReducedSubfile && first.has(kChildren) &&
+           first.has(kMake);
+  } catch (const CutShort&) {
+    return false;
   }
 }
 

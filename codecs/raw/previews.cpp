@@ -12,7 +12,7 @@ using namespace std::string_view_literals;
 
 class PreviewFinder {
  public:
-  explicit PreviewFinder(ByteView data) : data_(data) {}
+  PreviewFinder(ByteView data, const Pager* pager) : data_(data), pager_(pager) {}
 
   RawPreviews find(std::string_view format) {
     try {
@@ -24,6 +24,8 @@ class PreviewFinder {
   }
 
  private:
+  ByteReader reader() const { return ByteReader(data_, ByteOrder::Big, pager_); }
+
   void addFile(std::uint64_t start, std::uint64_t length, int colorSpace = 0) {
     if (length == 0) return;
     const ByteView rest = data_.subspan(std::min<std::uint64_t>(start, data_.size()));
@@ -41,7 +43,7 @@ class PreviewFinder {
 
   void readRaf() {
     constexpr std::size_t kPlacesAt = 84;
-    ByteReader header(data_);
+    ByteReader header = reader();
     const std::uint64_t start = header.seek(kPlacesAt).u32();
     addFile(start, header.u32());
     const std::uint64_t sensorStart = header.skip(8).u32();
@@ -49,7 +51,7 @@ class PreviewFinder {
   }
 
   void readTiff(std::string_view format) {
-    const TiffDirectories directories = listTiffDirectories(data_);
+    const TiffDirectories directories = listTiffDirectories(data_, pager_);
     previews_.mayLackPreviews = directories.isCut;
     if (directories.found.empty()) throwTruncated();
     const TiffDirectory& first = directories.found.front();
@@ -103,10 +105,12 @@ class PreviewFinder {
 
   void readMakerNote(const TiffDirectory& file, std::uint64_t start) {
     const ByteView note = data_.subspan(ByteReader(data_).seek(start).position());
+    reader().seek(start).take(std::min<std::size_t>(note.size(), 16));
     // The newer notes count from their own start, and have their own byte order.
     const auto ownDirectory = [&](std::size_t orderAt) {
       const bool isLittle = hasSignature(note, "II", orderAt);
-      return TiffDirectory(note, isLittle ? ByteOrder::Little : ByteOrder::Big, orderAt + 4);
+      return TiffDirectory(note, isLittle ? ByteOrder::Little : ByteOrder::Big, orderAt + 4,
+                           pager_);
     };
     if (hasSignature(note, "OLYMPUS\0"sv)) {
       readOlympusNote(ownDirectory(8), start);
@@ -117,7 +121,7 @@ class PreviewFinder {
     } else if (hasSignature(note, "Nikon\0\2"sv) && note.size() > 12) {
       constexpr std::size_t kHeaderAt = 10;
       constexpr std::uint16_t kPreviewDirectory = 0x11;
-      const TiffDirectory first = TiffDirectory::first(note.subspan(kHeaderAt));
+      const TiffDirectory first = TiffDirectory::first(note.subspan(kHeaderAt), pager_);
       if (const std::optional<std::uint64_t> offset = first.number(kPreviewDirectory)) {
         addFileOfTags(first.at(*offset), tiff_tag::kJpegOffset, tiff_tag::kJpegLength,
                       start + kHeaderAt);
@@ -138,14 +142,17 @@ class PreviewFinder {
 
   void readCr3() {
     previews_.lacksSensorData = true;
-    ByteReader boxes(data_);
     try {
-      while (const std::optional<IsoBox> box = nextBox(boxes)) {
-        if (box->type == "moov") readCanonMovie(box->payload);
-        if (box->type == "mdat") previews_.lacksSensorData = false;
-        if (box->type == "uuid" && hasSignature(box->payload, "\xea\xf4\x2b\x5e"))
-          addJpegIn(
-              findBox(ByteReader(box->payload).skip(24).take(box->payload.size() - 24), "PRVW"));
+      for (ByteReader boxes = reader(); boxes.remaining() >= 8;) {
+        const auto [type, size] = readBoxHeader(boxes);
+        if (type == "moov") {
+          readCanonMovie(boxes.take(size));
+        } else if (type == "uuid" && asText(ByteReader(boxes).take(4)) == "\xea\xf4\x2b\x5e") {
+          addJpegIn(findBox(ByteReader(boxes.take(size)).skip(24).take(size - 24), "PRVW"));
+        } else {
+          boxes.skip(size);
+        }
+        if (type == "mdat") previews_.lacksSensorData = false;
       }
       if (previews_.lacksSensorData) throwTruncated();
     } catch (const CutShort&) {
@@ -172,10 +179,10 @@ class PreviewFinder {
     const auto sizes = findBox(table, "stsz"), wide = findBox(table, "co64");
     const auto offsets = wide ? wide : findBox(table, "stco");
     if (!sizes || !offsets) return;
-    ByteReader reader(*sizes);
-    const std::uint32_t common = reader.skip(4).u32();
+    ByteReader sizeTable(*sizes);
+    const std::uint32_t common = sizeTable.skip(4).u32();
     addFile(ByteReader(*offsets).skip(8).number(wide ? 8 : 4),
-            common != 0 ? common : reader.skip(4).u32());
+            common != 0 ? common : sizeTable.skip(4).u32());
   }
 
   // After a header of 16 bytes.
@@ -184,13 +191,14 @@ class PreviewFinder {
   }
 
   ByteView data_;
+  const Pager* pager_;
   RawPreviews previews_;
 };
 
 }  // namespace
 
-RawPreviews findRawPreviews(ByteView data, std::string_view format) {
-  return PreviewFinder(data).find(format);
+RawPreviews findRawPreviews(ByteView data, std::string_view format, const Pager* pager) {
+  return PreviewFinder(data, pager).find(format);
 }
 
 }  // namespace triptych::detail

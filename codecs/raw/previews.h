@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "triptych/bytes.h"
+#include "codecs/byte_reader.h"
 
 namespace triptych::detail {
 
@@ -26,7 +26,7 @@ struct RawPreviews {
   bool lacksSensorData = false;
 };
 
-/// `format` is from `cameraRawFormatOf`.
-RawPreviews findRawPreviews(ByteView data, std::string_view format);
+/// `format` is from `cameraRawFormatOf`. `pager` hears of what lists the previews, and not of them.
+RawPreviews findRawPreviews(ByteView data, std::string_view format, const Pager* pager = nullptr);
 
 }  // namespace triptych::detail

@@ -20,9 +20,17 @@ void* openLibrary(const std::string& file, std::string& whyNot) {
   return library;
 }
 
+bool isLibraryLoaded(const std::string& file) {
+  void* library = dlopen(file.c_str(), RTLD_LAZY | RTLD_NOLOAD);
+  if (library != nullptr) dlclose(library);
+  return library != nullptr;
+}
+
 void* findFunction(void* library, const char* name) { return dlsym(library, name); }
 
 std::chrono::nanoseconds processorTimeOfProcess() { return readClock(CLOCK_PROCESS_CPUTIME_ID); }
+
+std::chrono::nanoseconds processorTimeOfThisThread() { return readClock(CLOCK_THREAD_CPUTIME_ID); }
 
 struct HelperThread::Handle {
   pthread_t thread;

@@ -38,12 +38,20 @@ void* openLibrary(const std::string& file, std::string& whyNot) {
   return library;
 }
 
+bool isLibraryLoaded(const std::string& file) {
+  return GetModuleHandleW(pathOfUtf8(file).c_str()) != nullptr;
+}
+
 void* findFunction(void* library, const char* name) {
   return functionIn(static_cast<HMODULE>(library), name);
 }
 
 std::chrono::nanoseconds processorTimeOfProcess() {
   return timeSpentBy(GetCurrentProcess(), GetProcessTimes);
+}
+
+std::chrono::nanoseconds processorTimeOfThisThread() {
+  return timeSpentBy(GetCurrentThread(), GetThreadTimes);
 }
 
 struct HelperThread::Handle {

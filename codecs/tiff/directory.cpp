@@ -1,6 +1,7 @@
 #include "codecs/tiff/directory.h"
 
 #include <algorithm>
+#include <array>
 
 namespace triptych::detail {
 namespace {
@@ -29,11 +30,12 @@ void addWithChildren(std::optional<TiffDirectory> directory, TiffDirectories& li
 
 }  // namespace
 
-TiffDirectory TiffDirectory::first(ByteView tiff) {
+TiffDirectory TiffDirectory::first(ByteView tiff, const Pager* pager) {
   constexpr int kBigTiff = 43;
+  if (pager != nullptr) (*pager)(tiff.first(std::min<std::size_t>(2, tiff.size())));
   const bool isLittle = hasSignature(tiff, "II");
   if (!isLittle && !hasSignature(tiff, "MM")) throw DecodeError("there is no TIFF header");
-  TiffDirectory directory(tiff, isLittle ? ByteOrder::Little : ByteOrder::Big, 0);
+  TiffDirectory directory(tiff, isLittle ? ByteOrder::Little : ByteOrder::Big, 0, pager);
   if (directory.readerAt(2).u16() == kBigTiff) directory.wordBytes_ = 8;
   return directory.at(directory.readerAt(directory.wordBytes_).number(directory.wordBytes_));
 }
@@ -96,10 +98,36 @@ ByteView TiffDirectory::bytes(std::uint16_t tag) const {
   return readerAt(place.start).take(place.length);
 }
 
-TiffDirectories listTiffDirectories(ByteView tiff) {
+std::vector<std::uint16_t> TiffDirectory::tags() const {
+  ByteReader reader = readerAt(offset_);
+  std::vector<std::uint16_t> all(readFieldCount(reader));
+  for (std::uint16_t& tag : all) {
+    tag = reader.u16();
+    reader.take(2 + 2 * wordBytes_);
+  }
+  return all;
+}
+
+std::vector<TiffDirectory::Extent> TiffDirectory::pixelExtents() const {
+  using namespace tiff_tag;
+  const bool isTiled = has(kTileOffsets);
+  const auto starts = numbers(isTiled ? kTileOffsets : kStripOffsets, 1 << 20);
+  const auto lengths = numbers(isTiled ? kTileByteCounts : kStripByteCounts, 1 << 20);
+  std::vector<Extent> extents(std::min(starts.size(), lengths.size()));
+  for (std::size_t at = 0; at < extents.size(); ++at) extents[at] = {starts[at], lengths[at]};
+  return extents;
+}
+
+bool hasTiffSignature(ByteView data) {
+  using namespace std::string_view_literals;
+  return std::ranges::any_of(std::array{"II*\0"sv, "MM\0*"sv, "II+\0"sv, "MM\0+"sv},
+                             [&](std::string_view start) { return hasSignature(data, start); });
+}
+
+TiffDirectories listTiffDirectories(ByteView tiff, const Pager* pager) {
   TiffDirectories list;
   try {
-    addWithChildren(TiffDirectory::first(tiff), list);
+    addWithChildren(TiffDirectory::first(tiff, pager), list);
   } catch (const CutShort&) {
     list.isCut = true;
   }
@@ -107,13 +135,9 @@ TiffDirectories listTiffDirectories(ByteView tiff) {
 }
 
 bool hasCutPixels(ByteView tiff, const TiffDirectory& directory) {
-  using namespace tiff_tag;
   try {
-    const bool isTiled = directory.has(kTileOffsets);
-    const auto starts = directory.numbers(isTiled ? kTileOffsets : kStripOffsets, 1 << 20);
-    const auto lengths = directory.numbers(isTiled ? kTileByteCounts : kStripByteCounts, 1 << 20);
-    for (std::size_t at = 0; at < std::min(starts.size(), lengths.size()); ++at)
-      ByteReader(tiff).seek(starts[at]).skip(lengths[at]);
+    for (const auto [start, length] : directory.pixelExtents())
+      ByteReader(tiff).seek(start).skip(length);
     return false;
   } catch (const CutShort&) {
     return true;

@@ -11,8 +11,8 @@ namespace triptych::detail {
 /// only as far as it is asked, and throws `CutShort` for what lies beyond the data.
 class TiffDirectory {
  public:
-  /// The one that the header points to.
-  static TiffDirectory first(ByteView tiff);
+  /// The one that the header points to. Any `pager` must outlive it.
+  static TiffDirectory first(ByteView tiff, const Pager* pager = nullptr);
 
   /// Another of the same file.
   TiffDirectory at(std::uint64_t offset) const;
@@ -32,10 +32,13 @@ class TiffDirectory {
   std::optional<Extent> extent(std::uint16_t tag) const;
   /// Empty if the tag is absent.
   ByteView bytes(std::uint16_t tag) const;
+  std::vector<std::uint16_t> tags() const;
+  /// Of its strips or tiles.
+  std::vector<Extent> pixelExtents() const;
 
   /// For directories with no header of their own, as in a maker's notes.
-  TiffDirectory(ByteView data, ByteOrder order, std::uint64_t offset)
-      : data_(data), order_(order), offset_(offset) {}
+  TiffDirectory(ByteView data, ByteOrder order, std::uint64_t offset, const Pager* pager)
+      : data_(data), order_(order), offset_(offset), pager_(pager) {}
 
  private:
   struct Field {
@@ -44,14 +47,19 @@ class TiffDirectory {
   };
 
   std::optional<Field> find(std::uint16_t tag) const;
-  ByteReader readerAt(std::uint64_t offset) const { return ByteReader(data_, order_).seek(offset); }
+  ByteReader readerAt(std::uint64_t offset) const {
+    return ByteReader(data_, order_, pager_).seek(offset);
+  }
   std::uint64_t readFieldCount(ByteReader& reader) const;
 
   ByteView data_;
   ByteOrder order_;
   std::uint64_t offset_;
+  const Pager* pager_;
   std::size_t wordBytes_ = 4;  // 8 in a BigTIFF.
 };
+
+bool hasTiffSignature(ByteView data);
 
 struct TiffDirectories {
   /// The first, then its children, then the next and its children, and so on up to a limit.
@@ -59,7 +67,7 @@ struct TiffDirectories {
   bool isCut = false;  ///< One of them lies beyond the data.
 };
 
-TiffDirectories listTiffDirectories(ByteView tiff);
+TiffDirectories listTiffDirectories(ByteView tiff, const Pager* pager = nullptr);
 
 /// Whether any of its strips or tiles reaches beyond the end of the file.
 bool hasCutPixels(ByteView tiff, const TiffDirectory& directory);

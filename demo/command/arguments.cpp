@@ -19,6 +19,7 @@ constexpr const char* kFetchExamples = R"(Examples:
   triptych fetch https://example.com/a.jpg -o out
   triptych fetch -i photos.csv --size 256x256 --fit cover --format webp -o thumbs
   triptych fetch Pictures --size 256 --format jpeg -o thumbs
+  triptych fetch Videos --frame-at 10% --size 320 -o thumbs
   triptych fetch *.jpg --sheet sheet.png
   cat urls.txt | triptych fetch -i - --json
 
@@ -49,6 +50,17 @@ Size parseSize(const std::string& text) {
         "expected WIDTHxHEIGHT, as in 256x192, or 256, 256x or x256, and got '" + text + "'");
   }
   return size;
+}
+
+FramePlace parseFramePlace(const std::string& text) {
+  const bool isFraction = text.ends_with('%');
+  std::istringstream stream(text.substr(0, text.size() - (isFraction ? 1 : 0)));
+  double value = -1;
+  if (!(stream >> value) || !stream.eof() || value < 0 || (isFraction && value > 100))
+    throw CLI::ValidationError(
+        "--frame-at",
+        "expected seconds, such as 12.5, or a share, such as 10%, and got '" + text + "'");
+  return {isFraction ? value / 100 : value, isFraction};
 }
 
 Shard parseShard(const std::string& text) {
@@ -160,6 +172,13 @@ void addInputAndOutputOptions(CLI::App& fetch, FetchArguments& arguments,
             "Shrink to fit, crop to fill, or stretch (contain)");
   fetch.add_flag("--partial", arguments.loader.decodeLimits.acceptPartial,
                  "Take what there is of a cut image");
+  fetch.add_flag("--media", arguments.loader.media,
+                 "Show videos and songs: the cover or first frame");
+  fetch
+      .add_option_function<std::string>(
+          "--frame-at", [&](const std::string& text) { arguments.frame = parseFramePlace(text); },
+          "Take this frame of a video; implies --media")
+      ->type_name("SECONDS|N%");
   fetch.add_option("--sheet", arguments.sheet, "Save a contact sheet of the first 120 images")
       ->type_name("FILE.png");
   fetch.add_option("--passes", arguments.passes, "Run the list this many times (1)")
@@ -192,9 +211,11 @@ void addJobOptions(CLI::App& fetch, FetchArguments& arguments) {
 void checkTogether(const FetchArguments& arguments) {
   if (arguments.inputs.empty() && arguments.list.empty())
     throw CLI::ValidationError("give a URL, a file, or a list with -i");
-  if (arguments.savesOriginals && (arguments.size || arguments.loader.decodeLimits.acceptPartial))
+  if (arguments.savesOriginals &&
+      (arguments.size || arguments.frame || arguments.loader.decodeLimits.acceptPartial))
     throw CLI::ValidationError(
-        "--format original saves whole files as they are, so it takes no --size or --partial");
+        "--format original saves whole files as they are, so it takes no --size, "
+        "--frame-at or --partial");
   if (arguments.manifest.empty()) return;
   const std::string name = list::lowerCase(arguments.manifest);
   if (!name.ends_with(".csv") && !name.ends_with(".jsonl") && !name.ends_with(".ndjson"))
@@ -320,6 +341,7 @@ std::variant<ExitStatus, FetchArguments, CacheArguments> parseArguments(
     fetchArguments.savesOriginals = !format;
     fetchArguments.encoding.format = format.value_or(FileFormat::Png);
     fetchArguments.inputs = withWildcardsExpanded(std::move(fetchArguments.inputs));
+    fetchArguments.loader.media |= fetchArguments.frame.has_value();
     std::erase(fetchArguments.columns, "");
     checkTogether(fetchArguments);
     return fetchArguments;

@@ -15,6 +15,11 @@ struct Shard {
   std::size_t number = 1, count = 1;
 };
 
+struct FramePlace {
+  double value = 0;
+  bool isFraction = false;  ///< Or else it is in seconds.
+};
+
 struct FetchArguments {
   std::vector<std::string> inputs;
   std::string list;
@@ -30,6 +35,7 @@ struct FetchArguments {
   bool retriesFailures = false;
   std::optional<Size> size;  ///< One side may be `Request::kAny`.
   Fit fit = Fit::Contain;
+  std::optional<FramePlace> frame;
   CachePolicy cachePolicy = CachePolicy::Default;
   int passes = 1;
   bool json = false;

@@ -21,12 +21,25 @@ bool isImage(const fs::path& file, const std::string& name) {
   return info || (head.size() == kLongestHead && info.error().kind != ErrorKind::Unsupported);
 }
 
+bool isVideoOrSong(const fs::path& file, const std::string& name) {
+  constexpr std::string_view kExtensions[] = {
+      ".3gp",  ".aac", ".aif", ".aiff", ".ape", ".asf",  ".avi", ".flac", ".heics",
+      ".m2ts", ".m4a", ".m4b", ".m4v",  ".mka", ".mkv",  ".mov", ".mp3",  ".mp4",
+      ".oga",  ".ogg", ".ogv", ".opus", ".wav", ".webm", ".wma", ".wmv",  ".wv"};
+  const std::string extension = list::lowerCase(name.substr(withoutExtension(name).size()));
+  // These may be TypeScript, or Qt's translations.
+  if (extension == ".ts" || extension == ".mts")
+    return list::contains(asText(contentsOf(file, 1024)), std::string_view("\0", 1));
+  return std::ranges::count(kExtensions, extension) > 0;
+}
+
 }  // namespace
 
-FolderReader::FolderReader(fs::path folder, std::vector<fs::path> ownOutputs)
+FolderReader::FolderReader(fs::path folder, std::vector<fs::path> ownOutputs, bool takesMedia)
     : root_(std::move(folder)),
       resolvedRoot_(resolved(root_)),
-      ownOutputs_(std::move(ownOutputs)) {}
+      ownOutputs_(std::move(ownOutputs)),
+      takesMedia_(takesMedia) {}
 
 bool FolderReader::isOwnOutput(const std::string& name) const {
   return std::ranges::count(ownOutputs_,
@@ -46,7 +59,9 @@ std::error_code FolderReader::enter(std::string folder) {
     const bool isHidden = name.starts_with('.');
     if (!isHidden && entry->is_directory(unknown) && !entry->is_symlink(unknown)) {
       inner.push_back(folder_ + name + '/');
-    } else if (!isHidden && entry->is_regular_file(unknown) && isImage(entry->path(), name)) {
+    } else if (!isHidden && entry->is_regular_file(unknown) &&
+               ((takesMedia_ && isVideoOrSong(entry->path(), name)) ||
+                isImage(entry->path(), name))) {
       std::string stem = foldedName(withoutExtension(name));
       images_.emplace_back(std::move(stem), std::move(name));
     } else {

@@ -19,7 +19,8 @@ class FolderReader {
   };
 
   /// `ownOutputs` are files and folders to leave out, as `resolved` gives them.
-  FolderReader(std::filesystem::path folder, std::vector<std::filesystem::path> ownOutputs);
+  FolderReader(std::filesystem::path folder, std::vector<std::filesystem::path> ownOutputs,
+               bool takesMedia);
 
   std::optional<Item> next();
   std::size_t passedOverCount() const { return passedOver_; }
@@ -30,6 +31,7 @@ class FolderReader {
 
   const std::filesystem::path root_, resolvedRoot_;
   const std::vector<std::filesystem::path> ownOutputs_;
+  const bool takesMedia_;
   std::vector<std::string> waitingFolders_{""};  // Each within the root, and ending in a slash.
   std::string folder_;
   std::vector<std::pair<std::string, std::string>> images_;  // Folded stems and names.

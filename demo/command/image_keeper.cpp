@@ -1,5 +1,6 @@
 #include "demo/command/image_keeper.h"
 
+#include "demo/command/requests.h"
 #include "demo/command/sheet_file.h"
 #include "demo/command/terminal.h"
 
@@ -12,9 +13,9 @@ ImageKeeper::ImageKeeper(const FetchArguments& arguments, const InputFiles& inpu
 
 Result<ImageFile> ImageKeeper::prepare(const Input& input, const Image& image) {
   if (!arguments_.sheet.empty()) sheet_.add(input.index, *image.bitmap);
-  Outcome outcome{image.source, image.bitmap->size(),   image.original.frameCount,
-                  image.stale,  image.original.partial, image.finalUrl,
-                  image.expires};
+  Outcome outcome{image.source,  image.bitmap->size(),   image.original.frameCount,
+                  image.stale,   image.original.partial, image.finalUrl,
+                  image.expires, image.original.duration};
   if (!folder_) return ImageFile{std::move(outcome)};
   Result<Bytes> file = encode(*image.bitmap, arguments_.encoding);
   if (!file)
@@ -25,11 +26,11 @@ Result<ImageFile> ImageKeeper::prepare(const Input& input, const Image& image) {
 }
 
 Result<ImageFile> ImageKeeper::prepare(const Input& input, const EncodedImage& original) {
-  const Result<ImageInfo> info = probe(*original.bytes);
+  const Result<ImageInfo> info = infoOf(*original.bytes, arguments_);
   if (!info) return info.error();
   addToSheet(input, *original.bytes);
   return ImageFile{{original.source, info->size, info->frameCount, original.stale, false,
-                    original.finalUrl, original.expires},
+                    original.finalUrl, original.expires, info->duration},
                    original.bytes,
                    extensionOf(*info, *original.bytes)};
 }
@@ -62,7 +63,7 @@ void ImageKeeper::finish(std::size_t loadedCount) {
 
 void ImageKeeper::addToSheet(const Input& input, ByteView file) {
   if (arguments_.sheet.empty() || !sheet_.hasRoomFor(input.index)) return;
-  if (const Result<DecodedImage> image = decode(file, {Size{256, 256}}))
+  if (const Result<DecodedImage> image = thumbnailOf(file, {256, 256}, arguments_))
     sheet_.add(input.index, *image->bitmap);
 }
 

@@ -55,7 +55,7 @@ void InputReader::openFolder(const std::filesystem::path& folder) {
        {&arguments_.outputDirectory, &arguments_.sheet, &arguments_.manifest}) {
     if (!output->empty()) outputs.push_back(resolved(pathOf(*output)));
   }
-  folder_.emplace(folder, std::move(outputs));
+  folder_.emplace(folder, std::move(outputs), arguments_.loader.media);
   // Among other arguments it keeps its name, as with cp.
   std::error_code unknown;
   const std::filesystem::path whole =

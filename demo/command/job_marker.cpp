@@ -20,7 +20,7 @@ std::string idOf(const FetchArguments& arguments) {
   settings << size.width << ' ' << size.height << ' ' << static_cast<int>(arguments.fit) << ' '
            << static_cast<int>(arguments.encoding.format) << ' ' << arguments.encoding.quality
            << ' ' << arguments.savesOriginals << arguments.loader.decodeLimits.acceptPartial
-           << arguments.nameColumn;
+           << arguments.nameColumn << (arguments.frame ? "\nframe" : "");
   work << std::quoted(textOf(pathOf(arguments.list).filename()))
        << std::quoted(arguments.columns.empty() ? "" : arguments.columns.front())
        << arguments.shard.number << '/' << arguments.shard.count << ' '

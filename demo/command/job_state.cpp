@@ -41,6 +41,9 @@ std::string digestOfSettings(const FetchArguments& arguments) {
   text << size.width << ' ' << size.height << ' ' << static_cast<int>(arguments.fit) << ' '
        << static_cast<int>(arguments.encoding.format) << ' ' << arguments.encoding.quality << ' '
        << arguments.savesOriginals << textOfHeaders(arguments, false);
+  if (const std::optional<FramePlace>& frame = arguments.frame)
+    text << " at " << std::setprecision(12) << frame->value
+         << (frame->isFraction ? " of it" : " s");
   return shortDigest(text.str());
 }
 

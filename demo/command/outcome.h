@@ -15,6 +15,7 @@ struct Outcome {
   bool stale = false, partial = false;
   std::string finalUrl{};
   TimePoint expires{};
+  std::optional<std::chrono::milliseconds> duration{};
 
   // Of the saved file, if there is one.
   std::string path{};

@@ -2,6 +2,7 @@
 
 #include "demo/command/digest.h"
 #include "demo/command/output_files.h"
+#include "demo/command/requests.h"
 #include "demo/command/terminal.h"
 
 namespace triptych::command {
@@ -101,7 +102,7 @@ std::optional<ImageFile> OutputFolder::read(const Input& input,
                                             const std::string& extension) const {
   const fs::path path = pathFor(input, extension);
   const auto contents = std::make_shared<const Bytes>(contentsOf(path));
-  const Result<ImageInfo> info = probe(*contents);
+  const Result<ImageInfo> info = infoOf(*contents, arguments_);
   if (!info) return std::nullopt;
   ImageFile image{{.size = info->size, .frameCount = info->frameCount}, contents, extension};
   describeFile(path, *contents, image.outcome);

@@ -124,6 +124,8 @@ void PassReport::printJsonLine(const Input& input, const Result<Outcome>& result
     line["width"] = result->size.width;
     line["height"] = result->size.height;
     line["frames"] = result->frameCount;
+    if (result->duration > std::chrono::milliseconds(0))
+      line["duration"] = std::chrono::duration<double>(*result->duration).count();
     if (result->stale) line["stale"] = true;
     if (result->partial) line["partial"] = true;
     if (!result->path.empty()) line["path"] = result->path;

@@ -38,12 +38,32 @@ Request requestFor(const Input& input, const FetchArguments& arguments, int pass
     request.width(arguments.size->width);
   if (arguments.size && arguments.size->height != Request::kAny)
     request.height(arguments.size->height);
+  if (const std::optional<FramePlace>& frame = arguments.frame) {
+    frame->isFraction ? request.frameAtFraction(frame->value)
+                      : request.frameAt(std::chrono::duration<double>(frame->value));
+  }
   // The cache cannot see a change that has kept a file's size and date, and the record must be
   // true.
   const bool isRecordedFile = input.isFile && pass == 1 && !arguments.outputDirectory.empty();
   request.fit(arguments.fit)
       .cachePolicy(isRecordedFile ? CachePolicy::Reload : arguments.cachePolicy);
   return request;
+}
+
+Result<DecodedImage> thumbnailOf(ByteView file, Size box, const FetchArguments& arguments) {
+  if (!arguments.loader.media) return decode(file, {box});
+  // Only a loader reads videos and songs.
+  ImageLoader loader({.diskCacheBytes = 0, .media = true});
+  const Result<Image> image =
+      loader.get(Request::fromBytes({file.begin(), file.end()}).size(box.width, box.height));
+  return image ? Result<DecodedImage>(*image) : image.error();
+}
+
+Result<ImageInfo> infoOf(ByteView file, const FetchArguments& arguments) {
+  Result<ImageInfo> info = probe(file);
+  if (info || !arguments.loader.media) return info;
+  const Result<DecodedImage> picture = thumbnailOf(file, {1, 1}, arguments);
+  return picture ? Result<ImageInfo>(picture->original) : picture.error();
 }
 
 bool mayBeRecompressed(const EncodedImage& image) {

@@ -15,4 +15,8 @@ Request requestFor(const Input& input, const FetchArguments& arguments, int pass
 /// Not all of those that do so say `Vary: Accept`.
 bool mayBeRecompressed(const EncodedImage& image);
 
+// For a whole file as it is saved, which with `--media` may be a video or a song.
+Result<DecodedImage> thumbnailOf(ByteView file, Size box, const FetchArguments& arguments);
+Result<ImageInfo> infoOf(ByteView file, const FetchArguments& arguments);
+
 }  // namespace triptych::command

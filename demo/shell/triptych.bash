@@ -12,7 +12,7 @@ _triptych() {
       return ;;
     -i | --input | --sheet | --manifest | --ca-file | --cert | --key) return ;;
     --column | --quality | --size | --passes | --cache-size | --memory-size | -j | --jobs | \
-      --timeout | -H | --header | --name-column | --shard | --rate)
+      --timeout | -H | --header | --name-column | --shard | --rate | --frame-at)
       compopt +o default 2>/dev/null
       return ;;
     *)
@@ -25,7 +25,7 @@ _triptych() {
         choices='--input --column --output --format --quality --size --fit --partial --sheet --passes --json
           --quiet --verbose --cache-dir --cache-size --memory-size --offline --reload --jobs
           --timeout --header --ca-file --block-private --rate --name-column --manifest
-          --cert --key --retry-failed --shard --encoding --help'
+          --cert --key --retry-failed --shard --encoding --media --frame-at --help'
       fi ;;
   esac
   mapfile -t COMPREPLY < <(compgen -W "$choices" -- "$word")

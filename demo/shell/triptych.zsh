@@ -27,6 +27,8 @@ case $command in
       '--size[fit to this box]:WxH, N, Wx or xH' \
       '--fit[how to fit]:fit:(contain cover fill)' \
       '--partial[take what there is of a cut image]' \
+      '--media[show videos and songs]' \
+      '--frame-at[take this frame of a video]:seconds or share' \
       '--sheet[save a contact sheet]:file:_files' \
       '--passes[run the list this many times]:count' \
       '(-q --quiet)'{-q,--quiet}'[print only failures]' \

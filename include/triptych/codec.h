@@ -65,7 +65,7 @@ struct ImageInfo {
   /// transparent or blurred. The loader caches no such image. Only a decode can tell.
   bool partial = false;
   bool scalable = false;  ///< It is drawn to fit a box of any size, as SVG is.
-  /// How long the video or song is, if it says. Nothing for an image, even an animated one.
+  /// Of a video or a song, and 0 if that does not say. Nothing for an image, even an animated one.
   std::optional<std::chrono::milliseconds> duration{};
 };
 

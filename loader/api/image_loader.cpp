@@ -125,7 +125,7 @@ LoadHandle ImageLoader::prefetch(const Request& request, PrefetchTo tier,
   load->demand.rank.urgency = detail::Urgency::Prefetch;
   load->keepsInMemory = tier == PrefetchTo::Memory;
   // With no bitmap to keep in either tier, decoding the whole image would be wasted.
-  if (!load->keepsInMemory && detail::isAsStored(spec.rendition)) load->output = Output::Bytes;
+  if (!load->keepsInMemory && detail::isAsStored(spec.rendition)) load->output = Output::Nothing;
   return engine_->start(load, spec, {});
 }
 

@@ -192,6 +192,7 @@ class ImagePoller::Impl {
     const bool keyed = !spec.cacheKey.empty();
     appendSource(spec.rendition, withBox, spec.kind, spec.cachePolicy,
                  keyed ? std::string_view() : spec.location);
+    detail::appendFrameKey(key_, spec.frame);
     if (keyed || spec.token || !spec.sizedUrls.empty() || !spec.headers.empty()) {
       appendField(spec.cacheKey);
       appendField(spec.tokenHeader());

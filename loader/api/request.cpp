@@ -128,6 +128,23 @@ Request& Request::pixelFormat(PixelFormat format) {
   return *this;
 }
 
+Request& Request::frameAt(std::chrono::duration<double> time) {
+  constexpr double kLatestSeconds = 1e9;
+  if (std::isnan(time.count()) || time.count() < 0)
+    throw std::invalid_argument("the time of a frame must not be negative");
+  spec_->frame = {detail::FramePosition::Unit::Milliseconds,
+                  std::llround(std::min(time.count(), kLatestSeconds) * 1000)};
+  return *this;
+}
+
+Request& Request::frameAtFraction(double fraction) {
+  if (std::isnan(fraction) || fraction < 0 || fraction > 1)
+    throw std::invalid_argument("the fraction of a video must be from 0 to 1");
+  spec_->frame = {detail::FramePosition::Unit::Millionths,
+                  std::llround(fraction * detail::FramePosition::kWhole)};
+  return *this;
+}
+
 Request& Request::header(std::string name, std::string value) {
   spec_->headers.push_back({std::move(name), std::move(value)});
   return *this;
@@ -218,7 +235,7 @@ Priority Request::getPriority() const { return spec_->priority; }
 
 bool Request::hasSameSource(const Request& other) const {
   const auto sourceOf = [](const detail::RequestSpec& spec) {
-    return std::tie(spec.kind, spec.sizedUrls, spec.headers, spec.cacheKey);
+    return std::tie(spec.kind, spec.sizedUrls, spec.headers, spec.cacheKey, spec.frame);
   };
   return sourceOf(*spec_) == sourceOf(*other.spec_) &&
          comparedLocation(*spec_) == comparedLocation(*other.spec_) &&

@@ -2,6 +2,7 @@
 
 #include <stop_token>
 
+#include "codecs/excerpt/excerpt.h"
 #include "codecs/scratch.h"
 #include "loader/disk/disk_reader.h"
 #include "loader/runtime/memory_budget.h"
@@ -18,6 +19,7 @@ struct Original {
   bool mayBeCut = false;  ///< Nothing but the closing of the connection marked the download's end.
   std::optional<StoredEntry> stored{};
   std::optional<FileStatus> file{};  ///< As it was when it was examined.
+  bool isExcerpt = false;
 };
 
 struct DecodeResult {
@@ -42,6 +44,12 @@ class ImageDecoder {
   Result<DecodedImage> decodeBytes(ByteView data, const Rendition& rendition,
                                    const std::stop_token& stop, bool mayBeCut = false);
 
+  /// As the functions of those names, with the loader's options.
+  Container containerOf(ByteView start, std::uint64_t size) const;
+  Result<Bytes> makeExcerpt(ByteSource& file, Container container, const SourceSpec& source,
+                            const std::stop_token& stop,
+                            std::chrono::nanoseconds* timeSpent = nullptr) const;
+
   /// Fails until enough of the file is there.
   Result<Size> sizeFromStart(ByteView start) const;
 
@@ -49,8 +57,24 @@ class ImageDecoder {
   ScratchPool& scratch() { return scratch_; }
 
  private:
-  Result<std::shared_ptr<const Bytes>> read(const SourceSpec& source, const Original& original);
-  Result<std::shared_ptr<const Bytes>> readLocal(const SourceSpec& source) const;
+  struct Encoded {
+    std::shared_ptr<const Bytes> bytes;
+    bool isExcerpt = false;
+  };
+
+  Result<Encoded> read(const SourceSpec& source, Output output, const Original& original,
+                       MemoryBudget::Share& memory, const std::stop_token& stop);
+  Result<Encoded> readFile(const SourceSpec& source, Output output, MemoryBudget::Share& memory,
+                           const std::stop_token& stop) const;
+  Result<std::shared_ptr<const Bytes>> readStored(const SourceSpec& source,
+                                                  const StoredEntry& stored);
+  Result<DecodedImage> decodePicture(const Encoded& encoded, const SourceSpec& source,
+                                     const Rendition& rendition, const std::stop_token& stop,
+                                     bool mayBeCut);
+  /// Runs `decodeWith(DecodeOptions)` within the budget.
+  template <class Decode>
+  Result<DecodedImage> withinBudget(const Rendition& rendition, const std::stop_token& stop,
+                                    Decode decodeWith);
   bool hasChanged(const SourceSpec& source, const FileStatus& file) const;
 
   const LoaderContext& context_;

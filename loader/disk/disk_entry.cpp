@@ -21,6 +21,11 @@ std::string originalNameOf(const SourceSpec& source) {
   return entryName(source.primaryKey, source.variant);
 }
 
+std::string entryNameFor(const SourceSpec& source, const ResponseRecord& record) {
+  return record.status == kExcerptStatus ? entryName(source.primaryKey, record.key)
+                                         : originalNameOf(source);
+}
+
 std::optional<ResponseRecord> readRecord(const DiskLruCache::Snapshot& snapshot) {
   const Result<std::string> text = snapshot.getString(kRecordValue);
   return text ? parseRecord(*text) : std::nullopt;

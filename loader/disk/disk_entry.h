@@ -19,6 +19,8 @@ inline constexpr int kValuesPerEntry = 2;
 std::string entryName(std::string_view primaryKey, std::string_view variant = {});
 bool isEntryName(std::string_view name);
 std::string originalNameOf(const SourceSpec& source);
+/// Of the whole original, or of an excerpt.
+std::string entryNameFor(const SourceSpec& source, const ResponseRecord& record);
 
 std::optional<ResponseRecord> readRecord(const DiskLruCache::Snapshot& snapshot);
 

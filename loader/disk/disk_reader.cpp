@@ -13,7 +13,7 @@ std::unique_ptr<File> DiskReader::open(const EntryId& id, int value) {
 
 bool DiskReader::contains(const ImagePlan& plan) {
   if (!plan.source.usesDisk) return false;
-  return findOriginal(plan.source, false) ||
+  return findOriginalOrExcerpt(plan.source, false) ||
          findResized(plan, [](const Metadata&) { return false; });
 }
 

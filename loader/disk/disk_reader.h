@@ -36,6 +36,9 @@ class DiskReader {
 
   /// A successful response that suits the source's key and headers, fresh or not.
   std::optional<StoredEntry> findOriginal(const SourceSpec& source, bool countsAsUse = true);
+  /// That, or else the excerpt that has the source's picture.
+  std::optional<StoredEntry> findOriginalOrExcerpt(const SourceSpec& source,
+                                                   bool countsAsUse = true);
   /// Fails if the entry has gone, changed or been damaged since it was found.
   Result<std::shared_ptr<const Bytes>> readOriginal(const StoredEntry& stored);
 
@@ -60,7 +63,7 @@ class DiskReader {
                                              bool countsAsUse);
   std::string startOfOriginal(const SourceSpec& source, std::size_t count);
   bool hasOriginal(const SourceSpec& source, const std::string& version);
-  std::optional<DecodedImage> readImage(const StoredEntry& stored);
+  std::optional<DecodedImage> readImage(const StoredEntry& stored, const ImageInfo& original);
 
   CacheDirectory& directory_;
   DiskCache& cache_;

@@ -32,6 +32,17 @@ std::optional<StoredEntry> DiskReader::findOriginal(const SourceSpec& source, bo
                                                                                   : std::nullopt;
 }
 
+std::optional<StoredEntry> DiskReader::findOriginalOrExcerpt(const SourceSpec& source,
+                                                             bool countsAsUse) {
+  std::optional<StoredEntry> stored = findOriginal(source, countsAsUse);
+  for (const bool isOfMedia : {true, false}) {
+    if (stored || (isOfMedia && !options_.media)) continue;
+    const std::string key = source.excerptKey(isOfMedia);
+    stored = findResponse(entryName(source.primaryKey, key), key, source, countsAsUse);
+  }
+  return stored;
+}
+
 // OkHttp stores each hop as an entry of its own, where we store the image under the first URL.
 std::optional<StoredEntry> DiskReader::followRedirects(StoredEntry hop, const SourceSpec& source,
                                                        bool countsAsUse) {

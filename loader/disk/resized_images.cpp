@@ -24,6 +24,21 @@ EntryId resizedIdOf(const ImagePlan& plan) {
   return {Tier::Resized, entryName(plan.source.primaryKey, fullKeyOf(plan))};
 }
 
+std::optional<ImageInfo> originalIn(const ResponseRecord& record) {
+  std::string_view fields = record.original;
+  const std::string format = percentDecode(takeUntil(fields, ' '));
+  const auto width = parseNumber<int>(takeUntil(fields, ' '));
+  const auto height = parseNumber<int>(takeUntil(fields, ' '));
+  if (!width || !height) return std::nullopt;
+  ImageInfo original{.format = format, .size = {*width, *height}};
+  for (std::string_view word : splitList(fields, ' ')) {
+    original.scalable |= word == "scalable";
+    if (const auto millis = parseNumber<std::int64_t>(takeUntil(word, 'm')))
+      original.duration.emplace(*millis);
+  }
+  return original;
+}
+
 }  // namespace
 
 bool mayHaveResizedEntry(const ImagePlan& plan, const LoaderOptions& options) {
@@ -54,6 +69,7 @@ PendingEntry resizedEntryFor(const ImagePlan& plan, const CachedImage& cached) {
   record.rendering = kRendering;
   record.original = concat(percentEncode(original.format, "%"), ' ', original.size.width, ' ',
                            original.size.height, original.scalable ? " scalable" : "");
+  if (original.duration) append(record.original, ' ', original.duration->count(), "ms");
   return {.id = resizedIdOf(plan), .record = std::move(record), .bitmap = cached.image.bitmap};
 }
 
@@ -64,6 +80,8 @@ std::optional<CachedImage> DiskReader::findResized(
   const std::optional<StoredEntry> found = find(resizedIdOf(plan));
   if (!found || found->record.key != fullKeyOf(plan) || !matchesVary(found->record, source.headers))
     return std::nullopt;
+  const std::optional<ImageInfo> info = originalIn(found->record);
+  if (!info || (info->duration && !options_.media)) return std::nullopt;
 
   const auto original = findResponse(originalNameOf(source), source.key, source, false);
   const bool isOurs = original && !original->record.key.empty();
@@ -78,7 +96,7 @@ std::optional<CachedImage> DiskReader::findResized(
   const auto readStart = [&](std::size_t count) { return startOfOriginal(source, count); };
   if (mayBeBadlyRendered(found->record, readStart) && hasOriginal(source, found->record.version))
     return std::nullopt;
-  std::optional<DecodedImage> image = readImage(*found);
+  std::optional<DecodedImage> image = readImage(*found, *info);
   if (!image) return std::nullopt;
   cache_.noteUse(found->id);
   cached.image = std::move(*image);
@@ -107,14 +125,8 @@ bool DiskReader::hasOriginal(const SourceSpec& source, const std::string& versio
   return stored && stored->record.version == version && readOriginal(*stored);
 }
 
-std::optional<DecodedImage> DiskReader::readImage(const StoredEntry& stored) {
-  std::string_view fields = stored.record.original;
-  const std::string format = percentDecode(takeUntil(fields, ' '));
-  const auto width = parseNumber<int>(takeUntil(fields, ' '));
-  const auto height = parseNumber<int>(takeUntil(fields, ' '));
-  if (!width || !height) return std::nullopt;
-  const ImageInfo original{
-      .format = format, .size = {*width, *height}, .scalable = fields == "scalable"};
+std::optional<DecodedImage> DiskReader::readImage(const StoredEntry& stored,
+                                                  const ImageInfo& original) {
   if (stored.unwritten) return DecodedImage{stored.unwritten, nullptr, original};
 
   const Result<Bytes> body = readBody(stored, std::numeric_limits<std::uint64_t>::max());

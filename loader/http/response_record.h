@@ -9,6 +9,9 @@
 
 namespace triptych::detail {
 
+/// Marks the record of an excerpt, which is never taken for the body that it is a part of.
+inline constexpr int kExcerptStatus = 206;
+
 /// All that is kept about a response but its body: value 0 of a disk entry, in OkHttp's format.
 struct ResponseRecord {
   std::string url;
@@ -25,7 +28,8 @@ struct ResponseRecord {
   std::string version{};   ///< Tells one original from another: its checksum, or a file's stamp.
   std::string redirectedTo{};  ///< A digest of the URL that answered, if it was not `url`.
   std::optional<std::chrono::seconds> redirectLifetime{};  ///< The least that a redirect stated.
-  std::string original{};  ///< Of a resized entry: "<format> <width> <height>".
+  /// Of a resized entry: "<format> <width> <height>", then perhaps "scalable" and "<duration>ms".
+  std::string original{};
   std::string finalUrl{};  ///< The URL that answered, less its secrets, if it was not `url`.
   /// `redirectLifetime` is of our own choosing, and is stored as 0.
   bool redirectIsTemporary = false;

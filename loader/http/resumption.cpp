@@ -1,5 +1,6 @@
 #include "loader/http/resumption.h"
 
+#include "loader/http/byte_ranges.h"
 #include "loader/http/header_fields.h"
 #include "loader/http/http_date.h"
 #include "src/support/text.h"
@@ -7,24 +8,19 @@
 namespace triptych::detail {
 namespace {
 
+/// The total length, if Content-Range runs from `start` to the end.
+std::optional<std::uint64_t> totalIfRangeRunsFrom(std::uint64_t start, const Headers& headers) {
+  const std::optional<ContentRange> stated = contentRange(headers);
+  if (!stated || stated->range != ByteRange{start, stated->total}) return std::nullopt;
+  return stated->total;
+}
+
+}  // namespace
+
 bool isContentEncoded(const Headers& headers) {
   return !equalsIgnoringCase(findHeader(headers, "Content-Encoding").value_or("identity"),
                              "identity");
 }
-
-/// The total length, if Content-Range runs from `start` to the end.
-std::optional<std::uint64_t> totalIfRangeRunsFrom(std::uint64_t start, const Headers& headers) {
-  std::string_view range = findHeader(headers, "Content-Range").value_or("");
-  if (!equalsIgnoringCase(takeUntil(range, ' '), "bytes")) return std::nullopt;
-  const auto first = parseNumber<std::uint64_t>(takeUntil(range, '-'));
-  const auto last = parseNumber<std::uint64_t>(takeUntil(range, '/'));
-  const auto total = parseNumber<std::uint64_t>(range);
-  if (first != start || !last || total != *last + 1 || *last < start) return std::nullopt;
-  const std::uint64_t length = *last + 1 - start;
-  return contentLength(headers).value_or(length) == length ? total : std::nullopt;
-}
-
-}  // namespace
 
 std::optional<std::uint64_t> contentLength(const Headers& headers) {
   if (findHeader(headers, "Transfer-Encoding")) return std::nullopt;

@@ -30,5 +30,6 @@ bool continuesBody(const PartialBody& partial, const Headers& headers);
 bool coversWholeBody(const Headers& headers);
 
 std::optional<std::uint64_t> contentLength(const Headers& headers);
+bool isContentEncoded(const Headers& headers);
 
 }  // namespace triptych::detail

@@ -15,22 +15,29 @@ Download::Download(Downloader& downloader, Parameters parameters, Demand demand,
       parameters_(std::move(parameters)),
       demand_(std::move(demand)),
       handlers_(std::move(handlers)),
-      redirects_(source().url, source().headers),
+      redirects_(parameters_.from ? parameters_.from->first
+                                  : RedirectChain(source().url, source().headers)),
       authenticator_(source().token ? source().token->headerName : "", source().url.userInfo),
       reservation_(std::make_shared<BodyBudget::Reservation>(downloader.budget_)),
       timeLeft_(options().totalTimeout) {
+  if (parameters_.from) askedAt_ = parameters_.from->second;
   enqueue();
+  if (parameters_.sink) downloader_.withSinks_.push_back(this);
 }
 
 Download::~Download() {
   if (transfer_) downloader_.link_.noteCancel(SteadyClock::now());
   endRequest();
+  if (parameters_.sink) downloader_.withSinks_.remove(this);
   if (resumable_)
     unlessOutOfMemory([this] { downloader_.resumable_.put(source(), std::move(*resumable_)); });
 }
 
 Rank Download::rank() const {
-  const Urgency least = reservation_->bytes() > 0 ? Urgency::HoldingMemory : Urgency::Suspended;
+  // One with a sink holds memory between all its requests, and must not always go first.
+  const bool isAwaited =
+      reservation_->bytes() > 0 && (!parameters_.sink || downloader_.isShortOfMemory());
+  const Urgency least = isAwaited ? Urgency::HoldingMemory : Urgency::Suspended;
   return {std::max(demand_.rank.urgency, least), demand_.rank.order};
 }
 
@@ -39,6 +46,15 @@ void Download::setDemand(const Demand& demand) {
   if (ticket_) ticket_->setUrgency(rank().urgency);
   if (reader_) reader_->setDemand(demand);
   if (transfer_) downloader_.link_.setUrgency(*transfer_, demand.rank.urgency, SteadyClock::now());
+}
+
+void Download::hurry() {
+  if (ticket_ && ticket_->urgency() < rank().urgency) ticket_->setUrgency(rank().urgency);
+}
+
+void Download::readOn() {
+  isSinkFilled_ = false;
+  reader_ ? waitForMemory(expectedBodyBytes()) : enqueue();
 }
 
 void Download::enqueue() {
@@ -109,7 +125,7 @@ void Download::askForProxy() {
 void Download::send(std::optional<std::string> proxy) {
   // Validators and partial bodies belong to the URL that answered, which a redirect may have
   // changed.
-  if (!resumable_) resumable_ = downloader_.resumable_.take(source());
+  if (!resumable_ && !parameters_.sink) resumable_ = downloader_.resumable_.take(source());
   const bool resumes = resumable_ && resumable_->url == redirects_.url().text &&
                        resumable_->negotiation == source().negotiation;
   std::optional<ResumableBody> start = resumes ? std::exchange(resumable_, {}) : std::nullopt;
@@ -132,11 +148,12 @@ void Download::send(std::optional<std::string> proxy) {
   reader_ = std::make_shared<ResponseReader>(
       context(), downloader_.disk_, downloader_.budget_, downloader_.link_,
       ResponseReader::Parameters{parameters_.plan, parameters_.policy, redirects_.destination(),
-                                 *askedAt_, reservation_, std::move(start), transfer_},
+                                 *askedAt_, reservation_, std::move(start), transfer_,
+                                 parameters_.startRule, parameters_.sink},
       ResponseReader::Handlers{
           [this](std::optional<std::uint64_t> length) { onMultiplexed(length); },
           [this](std::uint64_t bytes) { stopDeadline(), waitForMemory(bytes); },
-          [this] { reportProgress(); },
+          [this] { onSinkPaused(); }, [this] { reportProgress(); },
           [this](Response response) { onResponse(std::move(response)); }, onCancelled});
   reader_->setDemand(demand_);
   sentAt_ = SteadyClock::now();
@@ -150,12 +167,14 @@ Headers Download::requestHeaders(const std::optional<ResumableBody>& start) {
   Headers headers = redirects_.headers(context().now());
   if (!redirects_.hasLeftOrigin())
     headers = overlaid(std::move(headers), authenticator_.headersFor(redirects_.url()));
-  const auto& [plan, policy, cached, conditional] = parameters_;
-  const bool hasCopy =
-      !start && conditional && cached->record.redirectedTo == redirects_.destination().digest;
+  const MetadataPtr& cached = parameters_.cached;
+  const CachePolicy policy = parameters_.policy;
+  const bool hasCopy = !start && parameters_.conditional &&
+                       cached->record.redirectedTo == redirects_.destination().digest;
   const Headers conditions = hasCopy ? conditionalHeaders(cached->record.headers) : Headers();
   conditional_ = !conditions.empty();
   headers = overlaid(std::move(headers), start ? resumeHeaders(*start) : conditions);
+  if (parameters_.sink) headers = overlaid(std::move(headers), parameters_.sink->requestHeaders());
   // Only here, so that it is no part of any key. One of the caller's own stands.
   if (redirects_.url().isHttp() && !findHeader(headers, "Priority"))
     headers.push_back({"Priority", priorityField(priorityOf(demand_.rank.urgency))});
@@ -167,6 +186,7 @@ Headers Download::requestHeaders(const std::optional<ResumableBody>& start) {
 
 void Download::onMultiplexed(std::optional<std::uint64_t> length) {
   downloader_.queue_.setUnlimited(origin(), true);
+  if (parameters_.sink) return;
   if (length > downloader_.budget_.smallBodyBytes()) {
     // Being suspended for a moment says nothing of what kind of body it is.
     const Urgency kind = urgency() == Urgency::Suspended ? Urgency::Normal : urgency();
@@ -187,6 +207,14 @@ void Download::reportProgress() {
   handlers_.onUpdate(*update);
 }
 
+// It keeps its slot, which counts as free to those that it could be waiting for.
+void Download::onSinkPaused() {
+  stopDeadline();
+  ticket_->setIdle(true);
+  isSinkFilled_ = true;
+  handlers_.onSinkFilled();
+}
+
 void Download::onResponse(Response response) {
   stopDeadline();
   if (const std::optional<JobUpdate> last = reader_->takeProgress())
@@ -204,6 +232,8 @@ void Download::onResponse(Response response) {
     downloader_.rateLimiter_.noteAccepted(origin(), std::exchange(attempt_, {}));
   redirects_.noteCookies(response.head.headers, response.record.received);
 
+  if (response.start) downloader_.lastLargeBody_.remove(origin());
+  if (isSinkFilled_) return;  // It broke off while it was paused, and may not be needed.
   if (status == 200) resumable_.reset();  // One from another URL has proved useless.
   if (response.resumable) resumable_ = std::exchange(response.resumable, {});
 
@@ -216,6 +246,7 @@ void Download::onResponse(Response response) {
 
 // Between two requests it has no slot, so even a small body needs a reservation.
 void Download::keepOnlyResumable() {
+  if (parameters_.sink) return;
   const std::uint64_t bytes = resumable_ ? resumable_->bytes->capacity() : 0;
   reservation_->shrinkTo(bytes);
   if (!reservation_->growTo(bytes, urgency()))
@@ -225,6 +256,7 @@ void Download::keepOnlyResumable() {
 // A stream that cannot be paused has to be asked for again if it finds no memory, so it takes that
 // beforehand. Less urgent bodies are no guide: they must not keep it waiting for a guess.
 std::uint64_t Download::expectedBodyBytes() const {
+  if (parameters_.sink) return parameters_.sink->bytesNeeded();
   const auto last = downloader_.lastLargeBody_.get(origin());
   if (!last || last->second < rank().urgency || parameters_.conditional) return 0;
   return std::min(last->first, context().options.backlogBytes / 2);

@@ -18,16 +18,24 @@ class Download {
   struct Parameters {
     PlanPtr plan;
     CachePolicy policy;
-    MetadataPtr cached;  ///< Of the copy that a tier has, or null.
-    bool conditional;
+    MetadataPtr cached{};  ///< Of the copy that a tier has, or null.
+    bool conditional = false;
+    std::shared_ptr<const StartRule> startRule{};
+    /// With one, it goes on until it is destroyed or fails.
+    std::shared_ptr<BodySink> sink{};
+    /// Where an earlier download was led, and when that began.
+    std::optional<std::pair<RedirectChain, Sequence>> from{};
   };
   struct Handlers {
     std::function<void(const JobUpdate&)> onUpdate;
     std::function<void(StageTimes)> onRequestEnded;
-    /// With a body, or else a confirmation of the cached copy. It may destroy the download.
+    /// With a body, its start, or else a confirmation of the cached copy. It may destroy the
+    /// download.
     std::function<void(Result<Response>&&)> onFinished;
     /// For a body that had wholly arrived when the download was destroyed.
     std::function<void(Response)> onOrphanedBody;
+    /// The sink has had what it asked for, or some of it. Nothing more happens until `readOn`.
+    std::function<void()> onSinkFilled{};
   };
 
   Download(Downloader& downloader, Parameters parameters, Demand demand, Handlers handlers);
@@ -36,6 +44,9 @@ class Download {
   ~Download();
 
   void setDemand(const Demand& demand);
+  /// For what the sink wants next.
+  void readOn();
+  const RedirectChain& redirects() const { return redirects_; }
   /// When the first URL was last asked. Nothing until then.
   std::optional<Sequence> askedAt() const { return askedAt_; }
   /// After a 404, a 410 or a long `Retry-After`: until when there is no use in asking again.
@@ -46,6 +57,8 @@ class Download {
   /// Its place in the queues.
   Rank rank() const;
   void continueIfMemory();
+  /// Others are waiting for memory, which it may hold.
+  void hurry();
   /// Stops its transfer if that holds up a more urgent one, and can go on later from where it is.
   void stopIfInTheWay();
   /// After that. Returns whether it has joined the queue again.
@@ -69,6 +82,7 @@ class Download {
   Headers requestHeaders(const std::optional<ResumableBody>& start);
   void onMultiplexed(std::optional<std::uint64_t> length);
   void reportProgress();
+  void onSinkPaused();
   void onResponse(Response response);
 
   void keepOnlyResumable();
@@ -111,6 +125,7 @@ class Download {
   int freeRetries_ = 0;
   int stops_ = 0;
   bool isStopping_ = false;
+  bool isSinkFilled_ = false;
   Attempt attempt_;
   std::optional<std::uint64_t> acceptedAtRefusal_;  // The origin's count, when it last refused.
 

@@ -18,7 +18,12 @@ void Download::onFailure(Response response) {
 void Download::onStatus(Response response) {
   const auto& [status, headers, multiplexed] = response.head;
   const TimePoint received = response.record.received;
-  if (status == 200 || (status == 304 && conditional_)) return finish(std::move(response));
+  if (response.wentToSink) {
+    isSinkFilled_ = true;
+    return handlers_.onSinkFilled();
+  }
+  if (!response.rangeRejected && (status == 200 || (status == 304 && conditional_)))
+    return finish(std::move(response));
   keepOnlyResumable();
   if (response.rangeRejected) return enqueue();
   if (isRedirect(status) && findHeader(headers, "Location"))

@@ -39,6 +39,7 @@ void Downloader::dispatch(Urgency minimum) {
   });
   for (auto next = waitingForMemory_.begin(); next != waitingForMemory_.end();)
     (*next++)->continueIfMemory();
+  if (isShortOfMemory()) std::ranges::for_each(withSinks_, &Download::hurry);
   linkWatch_.reset();
   const bool isOpen = minimum < Urgency::High;
   if (isOpen) preventStarvation();

@@ -58,6 +58,7 @@ class Downloader {
   RateLimiter rateLimiter_{context_.options, loop_, queue_};
   BodyBudget budget_{context_};
   std::list<Download*> waitingForMemory_;
+  std::list<Download*> withSinks_;
 
   LinkEstimator link_;
   std::list<Download*> onLink_;

@@ -73,17 +73,12 @@ ResponseReader::ResponseReader(const LoaderContext& context, DiskCache& disk,
 
 void ResponseReader::setDemand(const Demand& demand) {
   wantsProgress_ = demand.progress;
+  wantsWholeBody_ = demand.wholeBody;
+  wantsPicture_ = demand.picture;
   urgency_ = demand.rank.urgency;
 }
 
 int ResponseReader::weight() const { return http2Weight(priorityOf(urgency_)); }
-
-template <class Handler, class... Arguments>
-void ResponseReader::post(Handler handler, Arguments... arguments) {
-  context_.loop->post([self = shared_from_this(), handler, arguments...] {
-    if (!self->isCancelled_) (self->handlers_.*handler)(arguments...);
-  });
-}
 
 void ResponseReader::onSent() {
   if (parameters_.transfer) link_.noteSent(*parameters_.transfer, SteadyClock::now());
@@ -97,6 +92,11 @@ bool ResponseReader::onHead(ResponseHead head) {
   // A host that is refusing requests must not first be sent more.
   if (head.multiplexed && !isRefusal(head))
     post(&Handlers::onMultiplexed, contentLength(head.headers));
+  if (parameters_.sink) {
+    if (source().rules.noStore) forbidStoring(head);
+    response_.head = std::move(head);
+    return beginForSink();
+  }
   std::optional<ResumableBody>& start = parameters_.resumeFrom;
   // Some servers honour Range and still say 200, with which the rest would pass for the whole.
   if (head.status == 200 && start && findHeader(head.headers, "Content-Range")) head.status = 206;
@@ -122,10 +122,9 @@ bool ResponseReader::onHead(ResponseHead head) {
 void ResponseReader::beginBody(const ResponseHead& head, std::shared_ptr<Bytes> start) {
   const std::uint64_t limit = context_.options.maxBodyBytes;
   progress_ = {start->size(), contentLength(head.headers)};
-  if (progress_.total > limit) {
-    response_.failure = bodyTooLarge(limit);
-    return;
-  }
+  start_ = mayStopAtStart(head) ? Start::Unjudged : Start::Whole;
+  if (start_ == Start::Whole) checkLength();
+  if (response_.failure) return;
   decoder_ = std::make_unique<ContentDecoder>(head.headers, limit, progress_.received);
   storable_ = mayStore(freshnessOf({.url = {}, .headers = head.headers}, {}), parameters_.policy);
   offersRanges_ = !decoder_->changesBytes() &&
@@ -134,13 +133,19 @@ void ResponseReader::beginBody(const ResponseHead& head, std::shared_ptr<Bytes> 
   body_ = std::move(start);
 }
 
+void ResponseReader::checkLength() {
+  const std::uint64_t limit = context_.options.maxBodyBytes;
+  if (progress_.total > limit) response_.failure = bodyTooLarge(limit);
+}
+
 bool ResponseReader::onData(ByteView data) {
   context_.counters.bytesDownloaded += data.size();
   if (parameters_.transfer) link_.noteBytes(*parameters_.transfer, data.size(), SteadyClock::now());
+  if (response_.wentToSink) return passToSink(data);
   if (!body_) return (bytesDiscarded_ += data.size()) <= kMostBytesDiscarded;
   if (response_.failure) return false;
   const ByteView rest = append(data);
-  if (response_.failure) return false;
+  if (response_.failure || start_ == Start::Read) return false;
   unread_.assign(rest.begin(), rest.end());
   progress_.received += data.size();
   reportProgress();
@@ -148,6 +153,7 @@ bool ResponseReader::onData(ByteView data) {
 }
 
 bool ResponseReader::tryResume() {
+  if (isSinkPaused_) return tryResumeSink();
   if (!pausedFor_) return true;
   if (parameters_.reservation->bytes() < *pausedFor_) return false;
   pausedFor_.reset();
@@ -162,6 +168,8 @@ ByteView ResponseReader::append(ByteView data) {
     const Result<ByteView> piece = decoder_->next(data);
     if (piece) body_->insert(body_->end(), piece->begin(), piece->end());
     if (!piece) response_.failure = piece.error();
+    if (start_ != Start::Whole) judgeStart();
+    if (start_ == Start::Read) return {};
   }
   streamToDisk(kLeastBytesStreamed);
   return {};
@@ -170,7 +178,8 @@ ByteView ResponseReader::append(ByteView data) {
 bool ResponseReader::growBy(std::size_t bytes) {
   const std::uint64_t needed = body_->size() + bytes;
   if (needed <= allowedBytes_) return true;
-  const bool knowsLength = !decoder_->changesBytes() && progress_.total >= needed;
+  const bool knowsLength =
+      start_ == Start::Whole && !decoder_->changesBytes() && progress_.total >= needed;
   std::uint64_t wanted = knowsLength ? *progress_.total : 2 * needed;
   if (!knowsLength && needed <= smallBodyBytes_) wanted = std::min(wanted, smallBodyBytes_);
 
@@ -198,14 +207,16 @@ void ResponseReader::reallocate(std::size_t capacity) {
 }
 
 void ResponseReader::streamToDisk(std::size_t leastNewBytes) {
-  if (!storable_ || !source().usesDisk || body_->size() < bytesStreamed_ + leastNewBytes) return;
+  if (!storable_ || !source().usesDisk || start_ != Start::Whole ||
+      body_->size() < bytesStreamed_ + leastNewBytes)
+    return;
   if (!response_.body.stream) response_.body.stream = disk_.streamOriginal(source());
   response_.body.stream->update(body_);
   bytesStreamed_ = body_->size();
 }
 
 void ResponseReader::reportProgress() {
-  if (!wantsProgress_) return;
+  if (!wantsProgress_ || start_ == Start::Wanted) return;
   JobUpdate update{.progress = progress_};
   if (progress_.received != progress_.total) update.partial = {body_, *body_};
   const std::lock_guard lock(newsMutex_);
@@ -232,6 +243,8 @@ void ResponseReader::onEnd(Result<void> result) noexcept {
 void ResponseReader::conclude(Result<void> result) {
   response_.resumable = std::move(parameters_.resumeFrom);  // If it was never used.
   if (response_.failure) return;
+  if (response_.wentToSink) return concludeForSink(std::move(result));
+  if (start_ == Start::Read) response_.start = std::exchange(body_, nullptr);
   if (!body_) {
     // Of a response whose body is of no interest, the head is all that matters.
     if (!result && response_.head.status == 0) response_.failure = result.error();

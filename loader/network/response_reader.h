@@ -9,6 +9,7 @@
 #include "loader/http/content_decoder.h"
 #include "loader/http/redirect_chain.h"
 #include "loader/network/body_budget.h"
+#include "loader/network/body_parts.h"
 #include "loader/network/link_estimator.h"
 #include "loader/network/resumable_bodies.h"
 #include "loader/network/transport.h"
@@ -34,6 +35,9 @@ struct Response {
   bool rangeRejected = false;                ///< The resumed body is of no use: ask for all of it.
   /// There was no memory for it and it could not be paused: ask again with this much reserved.
   std::optional<std::uint64_t> memoryNeeded{};
+  /// In place of the body, if a `StartRule` has stopped it.
+  std::shared_ptr<const Bytes> start{};
+  bool wentToSink = false;
 };
 
 void noteDestination(ResponseRecord& record, const SourceSpec& source,
@@ -54,6 +58,8 @@ class ResponseReader : public ResponseReceiver,
     std::shared_ptr<BodyBudget::Reservation> reservation;
     std::optional<ResumableBody> resumeFrom;
     LinkEstimator::TransferPtr transfer;  ///< Null for a `Fetcher`.
+    std::shared_ptr<const StartRule> startRule;
+    std::shared_ptr<BodySink> sink;
   };
   /// These run on the loop.
   struct Handlers {
@@ -61,6 +67,8 @@ class ResponseReader : public ResponseReceiver,
     std::function<void(std::optional<std::uint64_t>)> onMultiplexed;
     /// It goes on once the reservation has grown to this size, and its transport has been woken.
     std::function<void(std::uint64_t)> onPaused;
+    /// It goes on in the same way, once the sink wants more.
+    std::function<void()> onSinkPaused;
     /// Not called again until `takeProgress` has been.
     std::function<void()> onProgress;
     std::function<void(Response)> onFinished;
@@ -90,12 +98,13 @@ class ResponseReader : public ResponseReceiver,
   bool onHead(ResponseHead head) override;
   bool onData(ByteView data) override;
   bool tryResume() override;
-  bool wantsBody() const override { return body_ != nullptr; }
+  bool wantsBody() const override { return body_ || response_.wentToSink; }
   int weight() const override;
   void onEnd(Result<void> result) noexcept override;
 
   const SourceSpec& source() const { return parameters_.plan->source; }
   void beginBody(const ResponseHead& head, std::shared_ptr<Bytes> start);
+  void checkLength();
   /// Appends `data` to the body, and returns the part of it that has to wait for memory.
   ByteView append(ByteView data);
   bool growBy(std::size_t bytes);
@@ -109,6 +118,14 @@ class ResponseReader : public ResponseReceiver,
   void keepResumable();
   void makeRecord();
 
+  // In response_parts.cpp.
+  bool mayStopAtStart(const ResponseHead& head) const;
+  void judgeStart();
+  bool beginForSink();
+  bool passToSink(ByteView data);
+  bool tryResumeSink();
+  void concludeForSink(Result<void> result);
+
   const LoaderContext& context_;
   DiskCache& disk_;
   LinkEstimator& link_;
@@ -116,7 +133,7 @@ class ResponseReader : public ResponseReceiver,
   Parameters parameters_;
   const Handlers handlers_;
   std::stop_source stop_;
-  std::atomic<bool> wantsProgress_ = false;
+  std::atomic<bool> wantsProgress_ = false, wantsWholeBody_ = false, wantsPicture_ = false;
   std::atomic<Urgency> urgency_ = Urgency::Normal;
   std::atomic<bool> isCancelled_ = false;
   std::atomic<bool> offersRanges_ = false;
@@ -134,6 +151,16 @@ class ResponseReader : public ResponseReceiver,
   std::size_t bytesStreamed_ = 0;
   std::uint64_t bytesDiscarded_ = 0;
   Progress progress_;
+  /// How far the start rule has come. With `Whole` it is an ordinary body.
+  enum class Start { Whole, Unjudged, Wanted, Read } start_ = Start::Whole;
+  bool isSinkPaused_ = false;
 };
+
+template <class Handler, class... Arguments>
+void ResponseReader::post(Handler handler, Arguments... arguments) {
+  context_.loop->post([self = shared_from_this(), handler, arguments...] {
+    if (!self->isCancelled_) (self->handlers_.*handler)(arguments...);
+  });
+}
 
 }  // namespace triptych::detail

@@ -1,6 +1,7 @@
 #include "loader/pipeline/image_job.h"
 
 #include "loader/disk/resized_images.h"
+#include "loader/http/content_decoder.h"
 #include "loader/http/retry_policy.h"
 #include "loader/pipeline/previewer.h"
 
@@ -26,7 +27,14 @@ class ImageJob : public Job<ImageResult> {
     return plan_->source.kind == SourceKind::Url ? Source::Disk : Source::Local;
   }
 
-  bool skipsBitmaps() const { return output_ == Output::Bytes || policy_ == CachePolicy::Reload; }
+  bool skipsBitmaps() const { return output_ != Output::Bitmap || policy_ == CachePolicy::Reload; }
+
+  Demand demandOfSource() const {
+    Demand wanted = demand();
+    wanted.wholeBody = output_ == Output::Bytes;
+    wanted.picture = !wanted.wholeBody;
+    return wanted;
+  }
 
   void start() override {
     if (source_)
@@ -66,7 +74,7 @@ class ImageJob : public Job<ImageResult> {
 
   void onDemandChanged() override {
     work_.setUrgency(demand().rank.urgency);
-    if (subscription_) subscription_->setDemand(demand());
+    if (subscription_) subscription_->setDemand(demandOfSource());
     if (previewer_) previewer_->setDemand(demand());
   }
 
@@ -101,7 +109,7 @@ class ImageJob : public Job<ImageResult> {
   void askForSource(std::optional<Error> failure = {}) {
     source_.reset();
     subscription_ = std::make_unique<SourceSubscription>(
-        demand(), [this](const JobUpdate& update) { onSourceUpdate(update); },
+        demandOfSource(), [this](const JobUpdate& update) { onSourceUpdate(update); },
         [this](const Result<SourceResult>& result) { onSource(result); });
     joinSourceJob(pipeline_, {plan_, policy_, stale_.metadata, mustDownload_, std::move(failure)},
                   *subscription_);
@@ -116,6 +124,9 @@ class ImageJob : public Job<ImageResult> {
         return fail(result.error());
       return reuseBitmap(stale_, [this, cause = result.error()] { fail(cause); });
     }
+    // The download was shared with loads that could do with less.
+    if (output_ == Output::Bytes && result->original.isExcerpt)
+      return fail(bodyTooLarge(options().maxBodyBytes));
     source_ = *result;
     const CacheStatus& status = source_->status;
     if (plan_->source.isKeyedBytes() && !skipsBitmaps())
@@ -256,7 +267,9 @@ void joinImageJob(Pipeline& pipeline, const PlanPtr& plan, Output output, CacheP
   const std::string key =
       concat(static_cast<int>(policy), ' ', source.generation->id, ' ',
              file ? file->status.metadata->record.version : "", ' ', source.sharing, ' ',
-             output == Output::Bytes ? "bytes " + source.key : plan->memoryKey);
+             output == Output::Bitmap  ? plan->memoryKey
+             : output == Output::Bytes ? "bytes " + source.key
+                                       : source.excerptKey(true));
   subscription.join(pipeline.imageJobs, key, [&] {
     return std::make_shared<ImageJob>(pipeline, plan, output, policy, file);
   });

@@ -5,6 +5,7 @@
 #include "loader/network/downloader.h"
 #include "loader/pipeline/caches.h"
 #include "loader/pipeline/results.h"
+#include "loader/ranges/container_rule.h"
 #include "loader/runtime/job.h"
 
 namespace triptych::detail {
@@ -30,6 +31,8 @@ struct Pipeline {
   Caches& caches;
   CallbackDispatcher& callbacks;
 
+  const std::shared_ptr<const StartRule> startRule =
+      std::make_shared<ContainerRule>(context.options);
   EventLoop loop{context.loop};
   bool paused = false;
   Downloader downloader{context, loop, caches.disk, caches.resumable};

@@ -3,6 +3,7 @@
 #include "loader/decode/local_source.h"
 #include "loader/http/stored_headers.h"
 #include "loader/network/download.h"
+#include "loader/ranges/range_source.h"
 
 namespace triptych::detail {
 namespace {
@@ -23,7 +24,8 @@ class SourceJob : public Job<SourceResult> {
       return finishWithConstant(source().replacedKey, nextSequence());
     if (source().given) return finishWithGiven();
     if (query_.mustDownload) return askServer();
-    if (UndecodedBodyPtr body = pipeline_.undecoded.find(source(), query_.policy))
+    if (UndecodedBodyPtr body =
+            pipeline_.undecoded.find(source(), query_.policy, demand().wholeBody))
       return finishWithDownload(std::move(body));
     if (!source().usesDisk) return askServer();
     lookUp();
@@ -32,7 +34,14 @@ class SourceJob : public Job<SourceResult> {
   void onDemandChanged() override {
     work_.setUrgency(demand().rank.urgency);
     if (download_) download_->setDemand(demand());
+    if (ranges_) ranges_->setDemand(demand());
   }
+
+  bool canMeet(const Demand& wanted) const override {
+    return !wanted.wholeBody || (!ranges_ && !hasStoredExcerpt());
+  }
+
+  bool hasStoredExcerpt() const { return stored_ && stored_->record.status == kExcerptStatus; }
 
   // A file is examined for each load.
   bool isJoinable() const override {
@@ -97,7 +106,7 @@ class SourceJob : public Job<SourceResult> {
     work_ = pipeline_.lookups.run(
         demand().rank,
         [plan = query_.plan](DiskReader& disk, const std::stop_token&) -> Result<Found> {
-          return Found{nextSequence(), disk.findOriginal(plan->source)};
+          return Found{nextSequence(), disk.findOriginalOrExcerpt(plan->source)};
         },
         [this](Result<Found> found, StageTimes times) {
           pipeline_.callbacks.report(source().name, Stage::SourceLookup, times);
@@ -107,6 +116,7 @@ class SourceJob : public Job<SourceResult> {
   }
 
   void onLookedUp() {
+    if (hasStoredExcerpt() && demand().wholeBody) stored_.reset();
     if (!stored_) return askServer();
     if (!pipeline_.caches.noteStored(source(), stored_->record.version, storedAt_)) {
       stored_.reset();
@@ -116,8 +126,7 @@ class SourceJob : public Job<SourceResult> {
     const CacheDecision decision =
         decide(cached_->freshness, query_.policy, context().now(), source().rules);
     if (decision == CacheDecision::AskServer) return askServer();
-    finish(
-        SourceResult{{cached_, storedAt_, Source::Disk, decision}, {.stored = std::move(stored_)}});
+    finishWithStored({cached_, storedAt_, Source::Disk, decision});
   }
 
   void askServer() {
@@ -136,25 +145,58 @@ class SourceJob : public Job<SourceResult> {
     }
     const bool conditional = query_.policy != CachePolicy::Reload && !query_.mustDownload &&
                              cached_ && !cached_->freshness.noStore;
-    const auto addBody = [&bodies = pipeline_.undecoded, plan = query_.plan, policy = query_.policy,
-                          wasCached = cached_ != nullptr](Response response) {
+    download(conditional, pipeline_.startRule);
+  }
+
+  /// Safe to call once the job has gone.
+  std::function<UndecodedBodyPtr(Response)> bodyAdder() const {
+    return [&bodies = pipeline_.undecoded, plan = query_.plan, policy = query_.policy,
+            wasCached = cached_ != nullptr](Response response) {
       return bodies.add(plan, policy, wasCached, std::move(response));
     };
+  }
+
+  void reportRequest(StageTimes times) const {
+    pipeline_.callbacks.report(source().name, Stage::Fetch, times);
+  }
+
+  void download(bool conditional, std::shared_ptr<const StartRule> startRule) {
     download_ = std::make_unique<Download>(
         pipeline_.downloader,
-        Download::Parameters{query_.plan, query_.policy, cached_, conditional}, demand(),
+        Download::Parameters{query_.plan, query_.policy, cached_, conditional,
+                             std::move(startRule)},
+        demand(),
         Download::Handlers{.onUpdate = [this](const JobUpdate& update) { publish(update); },
-                           .onRequestEnded =
-                               [this](StageTimes times) {
-                                 pipeline_.callbacks.report(source().name, Stage::Fetch, times);
-                               },
+                           .onRequestEnded = [this](StageTimes times) { reportRequest(times); },
                            .onFinished =
-                               [this, addBody](Result<Response>&& response) {
+                               [this](Result<Response>&& response) {
                                  if (!response) return onDownloadFailed(response.error());
+                                 if (response->start) return readByRanges(*response);
                                  if (!response->body.bytes) return onNotModified(*response);
-                                 finishWithDownload(addBody(*std::move(response)));
+                                 finishWithDownload(bodyAdder()(*std::move(response)));
                                },
-                           .onOrphanedBody = addBody});
+                           .onOrphanedBody = bodyAdder()});
+  }
+
+  void readByRanges(const Response& first) {
+    const std::uint64_t limit = context().options.maxBodyBytes;
+    // One that wants all of it has joined just too late.
+    if (demand().wholeBody && contentLength(first.head.headers) <= limit)
+      return download(false, nullptr);
+    ranges_ = std::make_unique<RangeSource>(
+        pipeline_.downloader, pipeline_.decodes,
+        RangeSource::Parameters{query_.plan, query_.policy, download_->redirects(),
+                                pipeline_.undecoded.count(first.start->size())},
+        first, limit, demand(),
+        RangeSource::Handlers{
+            [this](StageTimes times) { reportRequest(times); },
+            [this](Result<Response>&& excerpt) { onExcerpt(std::move(excerpt)); }});
+  }
+
+  void onExcerpt(Result<Response>&& excerpt) {
+    if (excerpt) return finishWithDownload(bodyAdder()(*std::move(excerpt)));
+    if (excerpt.error().kind != ErrorKind::NotCached) return onDownloadFailed(excerpt.error());
+    download(false, nullptr);
   }
 
   void onDownloadFailed(const Error& failure) {
@@ -170,8 +212,7 @@ class SourceJob : public Job<SourceResult> {
         source().latest->allows(stored_->record.version, storedAt_) &&
         mayServeDespite(failure, cached_->freshness, context().now(), source().rules);
     if (!servesStale) return finish(failure);
-    finish(SourceResult{{cached_, storedAt_, Source::Disk, CacheDecision::UseStale},
-                        {.stored = std::move(stored_)}});
+    finishWithStored({cached_, storedAt_, Source::Disk, CacheDecision::UseStale});
   }
 
   void onNotModified(const Response& response) {
@@ -185,12 +226,18 @@ class SourceJob : public Job<SourceResult> {
                                 Caches::Answer::Confirmation);
     if (stored_)
       pipeline_.caches.keepOnDisk(source(), {stored_->id, std::move(record)}, status.foundAt);
-    finish(SourceResult{status, {.stored = std::move(stored_)}});
+    finishWithStored(status);
+  }
+
+  void finishWithStored(const CacheStatus& status) {
+    const bool isExcerpt = hasStoredExcerpt();
+    finish(SourceResult{status, {.stored = std::move(stored_), .isExcerpt = isExcerpt}});
   }
 
   void finishWithDownload(UndecodedBodyPtr body) {
     const CacheStatus status{body->metadata, body->askedAt, Source::Network};
-    const Original original{body->bytes, body->mayBeCut};
+    const Original original{
+        .downloaded = body->bytes, .mayBeCut = body->mayBeCut, .isExcerpt = body->isExcerpt()};
     finish(SourceResult{status, original, std::move(body)});
   }
 
@@ -202,14 +249,17 @@ class SourceJob : public Job<SourceResult> {
   MetadataPtr cached_;  // Of `stored_`, or failing that of the asker's bitmap.
   Work work_;
   std::unique_ptr<Download> download_;
+  std::unique_ptr<RangeSource> ranges_;
 };
 
 }  // namespace
 
 void joinSourceJob(Pipeline& pipeline, SourceQuery query, SourceSubscription& subscription) {
   const SourceSpec& source = query.plan->source;
+  std::string frame;
+  appendFrameKey(frame, source.frame);
   const std::string key =
-      concat(static_cast<int>(query.policy), query.mustDownload ? '!' : ' ',
+      concat(frame, ' ', static_cast<int>(query.policy), query.mustDownload ? '!' : ' ',
              query.failure ? '?' : ' ', source.generation->id, ' ', source.sharing, ' ',
              source.isKeyedBytes() ? source.replacedKey : "", ' ', source.key);
   subscription.join(pipeline.sourceJobs, key,

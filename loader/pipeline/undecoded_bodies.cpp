@@ -5,8 +5,9 @@
 namespace triptych::detail {
 namespace {
 
-std::string keyOf(const SourceSpec& source) {
-  return concat(source.generation->id, ' ', source.sharing, ' ', source.key);
+std::string bodyKeyOf(const SourceSpec& source, bool isExcerpt) {
+  return concat(source.generation->id, ' ', source.sharing, isExcerpt ? " part " : " whole ",
+                isExcerpt ? source.excerptKey(true) : source.key);
 }
 
 }  // namespace
@@ -18,7 +19,7 @@ UndecodedBodyPtr UndecodedBodies::add(PlanPtr plan, CachePolicy policy, bool was
                                       Response response) {
   const auto body = std::make_shared<UndecodedBody>();
   static_cast<ResponseBody&>(*body) = std::move(response.body);
-  body->key_ = keyOf(plan->source);
+  body->key_ = bodyKeyOf(plan->source, response.record.status == kExcerptStatus);
   body->share_ = backlog_.add(body->bytes->size());
   body->plan = std::move(plan);
   body->policy = policy;
@@ -31,8 +32,11 @@ UndecodedBodyPtr UndecodedBodies::add(PlanPtr plan, CachePolicy policy, bool was
   return shareWithJobs(body);
 }
 
-UndecodedBodyPtr UndecodedBodies::find(const SourceSpec& source, CachePolicy policy) {
-  const auto found = bodies_.empty() ? bodies_.end() : bodies_.find(keyOf(source));
+UndecodedBodyPtr UndecodedBodies::find(const SourceSpec& source, CachePolicy policy,
+                                       bool needsWhole) {
+  if (bodies_.empty()) return nullptr;
+  auto found = bodies_.find(bodyKeyOf(source, false));
+  if (found == bodies_.end() && !needsWhole) found = bodies_.find(bodyKeyOf(source, true));
   if (found == bodies_.end() || !found->second->isLatest()) return nullptr;
   const UndecodedBody& body = *found->second;
   // While a like request is still at work on it, it is as good as shared with that one.
@@ -62,9 +66,10 @@ void UndecodedBodies::checkInBackground(UndecodedBody& body) noexcept {
   const auto start = [&] {
     body.check_ = pipeline_.decodes.run(
         {urgency_, UINT64_MAX},
-        [plan = body.plan, original = Original{body.bytes}](ImageDecoder& decoder,
-                                                            const std::stop_token& stop) {
-          return decoder.decode(*plan, Output::Bytes, original, stop);
+        [plan = body.plan,
+         original = Original{.downloaded = body.bytes, .isExcerpt = body.isExcerpt()}](
+            ImageDecoder& decoder, const std::stop_token& stop) {
+          return decoder.decode(*plan, Output::Nothing, original, stop);
         },
         [this, &body](const Result<DecodeResult>& decoded, StageTimes) {
           const std::shared_ptr<UndecodedBody> kept = bodies_.at(body.key_);
@@ -94,7 +99,7 @@ void UndecodedBodies::store(UndecodedBody& body) {
                               hasBecomeNoStore ? std::nullopt : std::optional(record.version),
                               body.askedAt, Caches::Answer::Body);
   if (!keeps) return;
-  EntryId id{Tier::Http, originalNameOf(source)};
+  EntryId id{Tier::Http, entryNameFor(source, record)};
   pipeline_.store(body.plan, {std::move(id), record, body.bytes, body.stream}, body.askedAt);
 }
 

@@ -19,6 +19,8 @@ class UndecodedBody : public ResponseBody {
     return !latest.hasNewerAnswerThan(askedAt) || latest.version == metadata->record.version;
   }
 
+  bool isExcerpt() const { return metadata->record.status == kExcerptStatus; }
+
   PlanPtr plan;
   CachePolicy policy = CachePolicy::Default;
   MetadataPtr metadata;
@@ -45,12 +47,14 @@ class UndecodedBodies {
 
   UndecodedBodyPtr add(PlanPtr plan, CachePolicy policy, bool wasCached, Response response);
   /// For a load that comes just now. Null unless there is one that it may use.
-  UndecodedBodyPtr find(const SourceSpec& source, CachePolicy policy);
+  UndecodedBodyPtr find(const SourceSpec& source, CachePolicy policy, bool needsWhole);
   /// It has decoded: it replaces what the tiers held, and is queued for the disk.
   void store(UndecodedBody& body);
   /// It did not decode.
   void remove(UndecodedBody& body);
 
+  /// For other bytes that wait for a decoder.
+  Backlog::Share count(std::uint64_t bytes) const { return backlog_.add(bytes); }
   /// Whether downloads should wait for the decoders.
   bool isFull() const { return backlog_.isFull(); }
 

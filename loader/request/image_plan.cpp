@@ -90,6 +90,12 @@ std::string SourceSpec::nameOf(std::string_view urlText) const {
   return withoutSecrets(hasCallersKey ? urlText.substr(0, urlText.find('?')) : urlText);
 }
 
+std::string SourceSpec::excerptKey(bool isOfMedia) const {
+  std::string part = isOfMedia ? "media" : "previews";
+  if (isOfMedia) appendFrameKey(part, frame);
+  return concat(part, ' ', key);
+}
+
 Error SourceSpec::failure(Error cause) const { return naming(std::move(cause), name); }
 
 void appendRenditionKey(std::string& out, const Rendition& rendition, bool withBox) {
@@ -104,6 +110,11 @@ void appendRenditionKey(std::string& out, const Rendition& rendition, bool withB
   for (const Transformation& transformation : rendition.transformations) {
     append(out, '+', transformation.key.size(), ':', transformation.key);
   }
+}
+
+void appendFrameKey(std::string& out, FramePosition frame) {
+  if (!frame.isDefault())
+    append(out, frame.unit == FramePosition::Unit::Milliseconds ? "#t" : "#f", frame.count);
 }
 
 Planner::Planner(const LoaderContext& context, Generations& generations)
@@ -134,6 +145,7 @@ std::optional<std::string> Planner::guessMemoryKey(const RequestSpec& request) c
   std::string key;
   key.reserve(kUsualRenditionKey + request.location.size());
   appendRenditionKey(key, request.rendition);
+  appendFrameKey(key, request.frame);
   key += kPlainUrlFollows;
   key += request.location;
   return key;
@@ -183,6 +195,7 @@ Result<SourceSpec> Planner::describeSource(const RequestSpec& request) const {
   if (request.hookFailure) return *request.hookFailure;
   SourceSpec source;
   source.kind = request.kind;
+  source.frame = request.frame;
   source.usesDisk = request.usesDisk && context_.hasDisk();
   if (request.kind == SourceKind::Url) {
     if (Result<void> valid = describeUrl(request, source); !valid)
@@ -280,6 +293,7 @@ Result<std::shared_ptr<ImagePlan>> Planner::planOne(const RequestSpec& request) 
   const bool plain = keyedByUrl && source.url.userInfo.empty() &&
                      std::ranges::none_of(request.headers, mayBeCredential, &Header::name);
   appendRenditionKey(plan->familyKey, request.rendition, false);
+  appendFrameKey(plan->familyKey, request.frame);
   // Otherwise the primary key says it all.
   if (!plain) append(plan->familyKey, kSourceKeyFollows, source.variant);
   if (!size->empty()) {
@@ -294,6 +308,7 @@ Result<std::shared_ptr<ImagePlan>> Planner::planOne(const RequestSpec& request) 
   plan->isPassingSize = request.isPassingSize;
   plan->usesMemory = request.usesMemory;
   appendRenditionKey(plan->renditionKey, request.rendition);
+  appendFrameKey(plan->renditionKey, request.frame);
   plan->memoryKey = plain && size->empty()
                         ? concat(plan->renditionKey, kPlainUrlFollows, source.primaryKey)
                         : concat(plan->renditionKey, kSourceKeyFollows, source.key);

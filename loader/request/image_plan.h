@@ -18,6 +18,7 @@ struct SourceSpec {
   Url url;
   std::filesystem::path path;
   std::shared_ptr<const Bytes> bytes;
+  FramePosition frame;
 
   Headers callerHeaders;  ///< The loader's, the request's, and the URL's user information.
   Headers headers;        ///< Those, on top of the library's own.
@@ -49,13 +50,19 @@ struct SourceSpec {
   std::shared_ptr<LatestVersion> latest;
 
   bool isKeyedBytes() const { return kind == SourceKind::Bytes && !replacedKey.empty(); }
+  /// Of the excerpt for `frame` of a video or a song, or else of that of a camera's raw file.
+  std::string excerptKey(bool isOfMedia) const;
   /// `url`, or one that it leads to, free of secrets.
   std::string nameOf(std::string_view urlText) const;
   Error failure(Error cause) const;
 };
 
-/// What a load is to give: the decoded image, or the original's bytes.
-enum class Output { Bitmap, Bytes };
+/// What a load is to give.
+enum class Output {
+  Bitmap,
+  Bytes,    ///< All of the original's.
+  Nothing,  ///< It only brings what the picture needs to the disk.
+};
 
 struct ImagePlan;
 using PlanPtr = std::shared_ptr<const ImagePlan>;
@@ -91,6 +98,8 @@ PlanPtr firstAdequate(const PlanPtr& plan, Visit visit) {
 }
 
 void appendRenditionKey(std::string& out, const Rendition& rendition, bool withBox = true);
+/// Nothing for the default.
+void appendFrameKey(std::string& out, FramePosition frame);
 
 /// Whether it leaves the image as it is, so that no resized copy is kept.
 inline bool isAsStored(const Rendition& rendition) {

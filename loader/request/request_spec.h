@@ -3,6 +3,7 @@
 #include <memory>
 #include <string>
 
+#include "src/support/frame_position.h"
 #include "triptych/headers.h"
 #include "triptych/request.h"
 
@@ -52,6 +53,7 @@ struct RequestSpec {
   std::string location;               ///< The URL, the path, or a serial number for bytes.
   std::shared_ptr<const Bytes> bytes;
   Rendition rendition;
+  FramePosition frame;
   Headers headers;  ///< With a `token`, its header holds the account until the request is sent.
   std::shared_ptr<const TokenSpec> token;
   std::string cacheKey;

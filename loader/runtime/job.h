@@ -24,6 +24,8 @@ struct Demand {
   bool previewsIfSlow = false;
   /// A job keeps the first that any subscriber has had.
   std::shared_ptr<const ProxySource> defaultProxy{};
+  /// Of an original: all its bytes, or those that its picture needs.
+  bool wholeBody = false, picture = false;
 
   bool operator==(const Demand&) const = default;
 };
@@ -51,6 +53,8 @@ class DemandTally {
     progress_ += demand.progress ? count : 0;
     previews_ += demand.previews ? count : 0;
     previewsIfSlow_ += demand.previewsIfSlow ? count : 0;
+    wholeBody_ += demand.wholeBody ? count : 0;
+    picture_ += demand.picture ? count : 0;
     if (!defaultProxy_) defaultProxy_ = demand.defaultProxy;
   }
 
@@ -61,7 +65,9 @@ class DemandTally {
             progress_ > 0,
             previews_ > 0,
             previewsIfSlow_ > 0,
-            defaultProxy_};
+            defaultProxy_,
+            wholeBody_ > 0,
+            picture_ > 0};
   }
 
  private:
@@ -70,6 +76,8 @@ class DemandTally {
   int progress_ = 0;
   int previews_ = 0;
   int previewsIfSlow_ = 0;
+  int wholeBody_ = 0;
+  int picture_ = 0;
   std::shared_ptr<const ProxySource> defaultProxy_;
 };
 
@@ -103,7 +111,8 @@ class Job : public std::enable_shared_from_this<Job<Outcome>> {
     template <class Create>
     void join(JobTable<Outcome>& table, const std::string& key, Create create) {
       const auto found = table.find(key);
-      const bool isNew = found == table.end() || !found->second->isJoinable();
+      const bool isNew =
+          found == table.end() || !found->second->isJoinable() || !found->second->canMeet(demand_);
       if (isNew && found != table.end()) found->second->leaveTable();
       const std::shared_ptr<Job> job = isNew ? create() : found->second->shared_from_this();
       place_ = job->subscribers_.insert(job->subscribers_.end(), this);
@@ -144,6 +153,8 @@ class Job : public std::enable_shared_from_this<Job<Outcome>> {
   /// False once its result may be too old for a load that begins now. It then runs on for the
   /// subscribers that it has.
   virtual bool isJoinable() const = 0;
+  /// False if it has gone a way that does not lead to what a newcomer wants.
+  virtual bool canMeet(const Demand& /*demand*/) const { return true; }
   /// Runs inside destructors too, so it must not allocate.
   virtual void onDemandChanged() = 0;
   Demand demand() const { return tally_.total(); }

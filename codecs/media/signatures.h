@@ -1,0 +1,35 @@
+#pragma once
+
+#include <string_view>
+
+#include "triptych/bytes.h"
+
+namespace triptych::detail {
+
+/// A container of video or sound. FFmpeg is never left to guess one, so no other sees any bytes.
+struct MediaFormat {
+  enum Trait : unsigned {
+    kSound = 1,
+    /// It gives the order of decoding only, and not when each frame is shown.
+    kLacksDisplayTimes = 2,
+    /// Its length shows only from its packets.
+    kLacksHeader = 4,
+    /// Its index is read when it is opened, though the first frame needs none.
+    kReadsIndexEarly = 8,
+  };
+
+  bool has(Trait trait) const { return (traits & trait) != 0; }
+
+  std::string_view name;  ///< For `ImageInfo::format`.
+  const char* demuxer;    ///< FFmpeg's name.
+  unsigned traits = 0;
+};
+
+/// For data that has no image's signature, or has HEIF's. Null for anything else, including a HEIC
+/// that has a still picture. An ID3 tag counts as the start of an MP3.
+const MediaFormat* mediaFormatOf(ByteView start);
+
+/// How long the ID3v2 tag at the start is, or 0.
+std::uint64_t id3TagBytes(ByteView start);
+
+}  // namespace triptych::detail

@@ -16,8 +16,12 @@ class ByteSource {
 
   /// Nothing for a stream that has not said, and has not ended.
   virtual std::optional<std::uint64_t> size() const = 0;
-  /// False if reaching a place means reading all that comes before it.
-  virtual bool canSkip() const { return true; }
+  enum class Access {
+    Direct,    ///< Any place is quick to reach.
+    ByRanges,  ///< Each jump costs a round trip.
+    InOrder,   ///< Reaching a place means reading all that comes before it.
+  };
+  virtual Access access() const { return Access::Direct; }
   /// May read less than it is asked to, and reads nothing only at the end.
   virtual std::size_t readSome(std::uint64_t offset, std::span<std::uint8_t> buffer) = 0;
   /// A hint that this part is about to be read. It takes the place of the last one.

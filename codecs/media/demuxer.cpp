@@ -14,6 +14,12 @@ constexpr int kProbedBytes = 64 << 10;
 
 }  // namespace
 
+std::chrono::microseconds timeOf(std::int64_t timestamp, AVRational unit) {
+  if (timestamp == AV_NOPTS_VALUE) return {};
+  return std::chrono::microseconds(
+      std::clamp(av().av_rescale_q(timestamp, unit, {1, 1'000'000}), INT64_MIN / 8, INT64_MAX / 8));
+}
+
 void Demuxer::IoReleaser::operator()(AVIOContext* io) const {
   av().av_free(io->buffer);
   av().avio_context_free(&io);
@@ -45,7 +51,7 @@ Demuxer::Demuxer(ByteSource& file, const MediaFormat& format, Reading reading,
   io_.reset(
       av().avio_alloc_context(buffer, kIoBufferBytes, 0, this, readBytes, nullptr, seekBytes));
   if (!io_) av().av_free(buffer);
-  allocated(io_.get())->seekable = reading == Reading::Anywhere ? AVIO_SEEKABLE_NORMAL : 0;
+  allocated(io_.get())->seekable = reading == Reading::InOrder ? 0 : AVIO_SEEKABLE_NORMAL;
 
   AVFormatContext* context = allocated(av().avformat_alloc_context());
   context->pb = io_.get();
@@ -58,12 +64,13 @@ Demuxer::Demuxer(ByteSource& file, const MediaFormat& format, Reading reading,
                                  },
                                  this};
   // Or it would visit every fragment of an MP4, and whatever follows the media data.
-  if (std::string_view(format.demuxer) == "mov") context->flags |= AVFMT_FLAG_IGNIDX;
+  if (format.isMp4() && reading != Reading::EveryFragment) context->flags |= AVFMT_FLAG_IGNIDX;
   AVDictionary* settings = nullptr;
   for (const auto& [name, value] : {std::pair("protocol_whitelist", "none"),
                                     {"codec_whitelist", "none"},
                                     {"ignore_chapters", "1"}})
     av().av_dict_set(&settings, name, value, 0);
+  if (reading == Reading::ByLastIndex) av().av_dict_set(&settings, "use_mfra_for", "dts", 0);
   const int opened = av().avformat_open_input(&context, "", input, &settings);
   av().av_dict_free(&settings);
   context_.reset(context);
@@ -101,20 +108,16 @@ std::optional<std::chrono::milliseconds> Demuxer::duration() const {
   if (format_.has(MediaFormat::kLacksHeader) && !format_.has(MediaFormat::kSound) &&
       context_->duration_estimation_method == AVFMT_DURATION_FROM_BITRATE)
     return std::nullopt;
-  std::int64_t longest = context_->duration;
+  std::chrono::microseconds latest = std::max(timeOf(context_->duration, {1, AV_TIME_BASE}), {});
   for (const AVStream* stream : streams()) {
-    if (context_->duration > 0 || stream->duration <= 0) continue;
-    longest = std::max(longest,
-                       av().av_rescale_q(stream->duration, stream->time_base, {1, AV_TIME_BASE}));
+    if (context_->duration <= 0) latest = std::max(latest, timeOf(stream->duration, stream->time_base));
   }
-  if (longest <= 0) return std::nullopt;
-  return std::chrono::round<std::chrono::milliseconds>(
-      std::chrono::microseconds(std::min(longest, INT64_MAX / 4)));
+  if (latest.count() == 0) return std::nullopt;
+  return std::chrono::round<std::chrono::milliseconds>(latest);
 }
 
 std::chrono::microseconds Demuxer::start() const {
-  const std::int64_t start = context_->start_time == AV_NOPTS_VALUE ? 0 : context_->start_time;
-  return std::chrono::microseconds(std::clamp(start, INT64_MIN / 4, INT64_MAX / 4));
+  return timeOf(context_->start_time, {1, AV_TIME_BASE});
 }
 
 PacketPtr Demuxer::nextPacket() {

@@ -9,6 +9,9 @@
 
 namespace triptych::detail {
 
+/// 0 for none. A few of them can be added without overflow.
+std::chrono::microseconds timeOf(std::int64_t timestamp, AVRational unit);
+
 /// FFmpeg's reader of one container. It gets every byte from `file`, can open nothing else, and
 /// decodes nothing. What `file` throws comes out of its methods. The arguments must outlive it.
 class Demuxer {
@@ -16,6 +19,9 @@ class Demuxer {
   enum class Reading {
     InOrder,  ///< It leaves out what a container keeps at its end: tags, an index, a length.
     Anywhere,
+    // For an MP4 in fragments.
+    ByLastIndex,
+    EveryFragment,
   };
 
   Demuxer(ByteSource& file, const MediaFormat& format, Reading reading, const FfmpegWork& work);
@@ -25,7 +31,7 @@ class Demuxer {
   const MediaFormat& format() const { return format_; }
   std::span<AVStream* const> streams() const { return {context_->streams, context_->nb_streams}; }
   std::optional<std::chrono::milliseconds> duration() const;
-  /// The timestamp of the film's start.
+  /// The timestamp of the film's start, if that is stated.
   std::chrono::microseconds start() const;
 
   /// Null at the end.

@@ -44,7 +44,8 @@ class FrameDecoder {
       sideData.clear();
     });
     if (!isDone_ && av().avcodec_send_packet(codec_.get(), nullptr) >= 0) receive(false);
-    if (!best_ || best_->decode_error_flags != 0 || (best_->flags & AV_FRAME_FLAG_CORRUPT) != 0)
+    if (!best_ || best_->decode_error_flags != 0 ||
+        ((best_->flags & AV_FRAME_FLAG_CORRUPT) != 0 && !beganWhole_))
       throwDamagedFrame();
     return std::move(best_);
   }
@@ -69,8 +70,12 @@ class FrameDecoder {
     codec_->max_pixels = static_cast<std::int64_t>(
         std::max(kAlwaysAllowed, pixelCount({size_.width + 128, size_.height + 128})));
     codec_->thread_count = 1;
-    // Or H.264 drops a frame as it learns that they are out of order.
-    if (decoder->id == AV_CODEC_ID_H264) codec_->has_b_frames = 4;
+    if (decoder->id == AV_CODEC_ID_H264) {
+      // Or it drops a frame as it learns that they are out of order, and takes those soon after a
+      // key frame that is no IDR picture for damaged.
+      codec_->has_b_frames = 4;
+      if (wantedTime_) codec_->flags |= AV_CODEC_FLAG_OUTPUT_CORRUPT;
+    }
     const ByteView setup = excerpt_.find(field::kCodecSetup).value_or(ByteView());
     if (!setup.empty()) {
       codec_->extradata = allocated(
@@ -126,6 +131,7 @@ class FrameDecoder {
       const int result = av().avcodec_receive_frame(codec_.get(), frame.get());
       if (result == AVERROR(EAGAIN) || result == AVERROR_EOF || (result < 0 && mayFail)) return;
       if (result < 0) throwDamagedFrame();
+      beganWhole_ |= frame->pts == keyTime_ && frame->pict_type == AV_PICTURE_TYPE_I;
       if (wantedTime_ && frame->pts > wantedTime_) continue;
       isDone_ = wantedTime_ ? frame->pts == wantedTime_ : framesBefore_-- <= 0;
       if (isDone_ || !maySkip_) best_ = std::move(frame);
@@ -138,7 +144,7 @@ class FrameDecoder {
   std::int64_t framesBefore_;
   std::uint64_t packetCount_ = 0;
   CodecContextPtr codec_;
-  bool maySkip_ = false, hasSentWanted_ = false, isDone_ = false;
+  bool maySkip_ = false, hasSentWanted_ = false, beganWhole_ = false, isDone_ = false;
   std::optional<std::int64_t> keyTime_;
   FramePtr best_;
 };

@@ -12,14 +12,14 @@ using namespace std::chrono_literals;
 constexpr int kReorderDepth = 7;
 // A picture that is refreshed bit by bit is whole soon after the next key frame.
 constexpr int kKeysOfGradualRefresh = 3;
-constexpr AVRational kMicroseconds{1, 1'000'000};
 
 }  // namespace
 
-FrameSearch::FrameSearch(Demuxer& demuxer, AVStream& stream, const ExcerptOptions& options)
+FrameSearch::FrameSearch(Demuxer& demuxer, AVStream& stream, const Timeline& timeline, const ExcerptOptions& options)
     : demuxer_(demuxer),
       stream_(stream),
       options_(options),
+      timeline_(timeline),
       goesByOrder_(demuxer.format().has(MediaFormat::kLacksDisplayTimes)),
       parserSetup_(newCodecContext(nullptr)),
       size_{stream.codecpar->width, stream.codecpar->height} {
@@ -33,42 +33,47 @@ FrameSearch::FrameSearch(Demuxer& demuxer, AVStream& stream, const ExcerptOption
 }
 
 std::int64_t FrameSearch::inStreamUnits(std::chrono::microseconds time) const {
-  const std::int64_t nearest = av().av_rescale_q(time.count(), kMicroseconds, stream_.time_base);
-  const bool isLate = av().av_rescale_q(nearest, stream_.time_base, kMicroseconds) > time.count();
+  const std::int64_t nearest = av().av_rescale_q(time.count(), {1, 1'000'000}, stream_.time_base);
+  const bool isLate = timeOf(nearest, stream_.time_base) > time;
   // What does not fit comes back as the least number.
   return nearest == INT64_MIN ? INT64_MAX / 2 : nearest - (isLate ? 1 : 0);
 }
 
-void FrameSearch::find(std::optional<std::chrono::milliseconds> time,
-                       std::optional<std::chrono::milliseconds> duration) {
-  duration_ = duration;
-  Outcome outcome = Outcome::BeganTooLate;
-  if (time) {
-    // The time was rounded, and so may the timestamps have been.
-    target_ = inStreamUnits(demuxer_.start() + *time + 1ms);
-    // Some containers do not know where their key frames are, or land after the time.
-    std::chrono::milliseconds from = std::min(*time, duration.value_or(*time));
-    for (auto step = 1000ms; outcome == Outcome::BeganTooLate; step *= 3) {
-      if (!demuxer_.seek(stream_, inStreamUnits(demuxer_.start() + std::max(from, 0ms)))) break;
-      outcome = gather(from > 0ms);
-      from -= step;
-    }
+// The time was rounded, and so may the timestamps have been.
+void FrameSearch::aimAt(std::chrono::milliseconds time) {
+  target_ = inStreamUnits(timeline_.start + time + 1ms);
+}
+
+bool FrameSearch::seekTo(std::chrono::milliseconds time) {
+  aimAt(time);
+  // Some containers do not know where their key frames are, or land after the time.
+  std::chrono::milliseconds from = std::min(time, timeline_.duration.value_or(time));
+  for (auto step = 1000ms; from > 0ms; from -= step, step *= 3) {
+    if (!demuxer_.seek(stream_, inStreamUnits(timeline_.start + from))) break;
+    const Outcome outcome = gather(true);
+    if (outcome == Outcome::BeganTooLate) continue;
+    checkFound(outcome);
+    return true;
   }
-  if (outcome == Outcome::BeganTooLate) outcome = gather(false);
-  if (outcome == Outcome::Ended && chosen_ && !demuxer_.hasFailed() && hasReachedStatedEnd())
-    outcome = Outcome::Found;
-  if (outcome != Outcome::Found) throw DecodeError("the video is damaged or cut short");
+  return false;
+}
+
+void FrameSearch::readUpTo(std::chrono::milliseconds time) {
+  if (time > 0ms) aimAt(time);
+  checkFound(gather(false));
+}
+
+void FrameSearch::checkFound(Outcome outcome) const {
+  if (outcome != Outcome::Found && (!chosen_ || demuxer_.hasFailed() || !hasReachedStatedEnd()))
+    throw DecodeError("the video is damaged or cut short");
 }
 
 // Or the last frame of half a file would pass for a later one.
 bool FrameSearch::hasReachedStatedEnd() const {
   constexpr std::chrono::seconds kLeeway(2);
-  std::chrono::microseconds end = duration_.value_or(0ms);
-  if (stream_.duration > 0) {
-    end = std::min(end, std::chrono::microseconds(
-                            av().av_rescale_q(stream_.duration, stream_.time_base, kMicroseconds)));
-  }
-  return latestEnd_ + kLeeway >= demuxer_.start() + end;
+  std::chrono::microseconds end = timeline_.duration.value_or(0ms);
+  if (stream_.duration > 0) end = std::min(end, timeOf(stream_.duration, stream_.time_base));
+  return latestEnd_ + kLeeway >= timeline_.start + end;
 }
 
 FrameSearch::Outcome FrameSearch::gather(bool mayBeginEarlier) {
@@ -105,8 +110,7 @@ std::optional<FrameSearch::Packet> FrameSearch::nextPacket() {
     data->duration = std::clamp<std::int64_t>(data->duration, 0, INT64_MAX / 4);
     if (hasTime) {
       const AVRational unit = demuxer_.streams()[data->stream_index]->time_base;
-      const std::int64_t end = av().av_rescale_q(time + data->duration, unit, kMicroseconds);
-      latestEnd_ = std::max(latestEnd_, std::chrono::microseconds(std::min(end, INT64_MAX / 4)));
+      latestEnd_ = std::max(latestEnd_, timeOf(time + data->duration, unit));
     }
     // An empty one repeats the frame before it.
     if (data->stream_index != stream_.index || data->size == 0) continue;
@@ -125,6 +129,7 @@ void FrameSearch::parse(Packet& packet) {
                         packet.data->size, AV_NOPTS_VALUE, AV_NOPTS_VALUE, -1);
   packet.isField = parser_->picture_structure == AV_PICTURE_STRUCTURE_TOP_FIELD ||
                    parser_->picture_structure == AV_PICTURE_STRUCTURE_BOTTOM_FIELD;
+  packet.isBidirectional = parser_->pict_type == AV_PICTURE_TYPE_B;
   if (!packet.isKey) return;
   packet.isWholePicture =
       parserSetup_->codec_id != AV_CODEC_ID_H264 || parser_->pict_type == AV_PICTURE_TYPE_I;
@@ -195,9 +200,9 @@ void FrameSearch::expectRest(const Packet& packet) {
       next != nullptr && next->pos > from && next->timestamp > *packet.time) {
     bytes = static_cast<double>(next->pos - from) * ahead /
             (static_cast<double>(next->timestamp) - static_cast<double>(*packet.time));
-  } else if (fileSize && duration_) {
+  } else if (fileSize && timeline_.duration) {
     bytes = static_cast<double>(*fileSize) * ahead /
-            static_cast<double>(std::max<std::int64_t>(1, inStreamUnits(*duration_)));
+            static_cast<double>(std::max<std::int64_t>(1, inStreamUnits(*timeline_.duration)));
   }
   demuxer_.file().expect(from,
                          packet.data->size + static_cast<std::uint64_t>(std::min(bytes, 1e12)));
@@ -208,7 +213,10 @@ void FrameSearch::write(ExcerptWriter& writer) const {
   const std::size_t chosen = chosen_.value();
   std::size_t end = std::min(packets_.size(), chosen + (packets_[chosen].isField ? 2 : 1));
   if (goesByOrder_) {
-    writer.addNumber(field::kFramesBefore, static_cast<std::int64_t>(chosen));
+    // Those that follow a key frame and are shown before it need the frames before it.
+    std::size_t shownBefore = 0;
+    while (shownBefore < chosen && packets_[shownBefore + 1].isBidirectional) ++shownBefore;
+    writer.addNumber(field::kFramesBefore, static_cast<std::int64_t>(chosen - shownBefore));
     if (chosen > 0) end = packets_.size();
   } else {
     writer.addNumber(field::kWantedTime, packets_[chosen].time.value_or(0));

@@ -8,15 +8,21 @@
 
 namespace triptych::detail {
 
+struct Timeline {
+  std::chrono::microseconds start{};  ///< The timestamp that counts as 0.
+  std::optional<std::chrono::milliseconds> duration{};
+};
+
 /// Finds the packets from a key frame to the frame that is on screen at some time, by their
 /// timestamps and headers alone. The arguments must outlive it.
 class FrameSearch {
  public:
-  FrameSearch(Demuxer& demuxer, AVStream& stream, const ExcerptOptions& options);
+  FrameSearch(Demuxer& demuxer, AVStream& stream, const Timeline& timeline, const ExcerptOptions& options);
 
-  /// With no `time`, the first frame. `duration` is the film's.
-  void find(std::optional<std::chrono::milliseconds> time,
-            std::optional<std::chrono::milliseconds> duration);
+  /// False if the film has to be read from its start, by a new demuxer.
+  bool seekTo(std::chrono::milliseconds time);
+  /// With 0, the first frame, however late that is.
+  void readUpTo(std::chrono::milliseconds time);
   void write(ExcerptWriter& writer) const;
 
  private:
@@ -25,10 +31,11 @@ class FrameSearch {
     std::optional<std::int64_t> time{};
     /// Decoding may begin here. If it is no whole picture, the next ones complete it bit by bit.
     bool isKey = false, isWholePicture = true;
-    bool isField = false;
+    bool isField = false, isBidirectional = false;
   };
   enum class Outcome { Found, BeganTooLate, Ended };
 
+  void aimAt(std::chrono::milliseconds time);
   /// Reads on from where the demuxer is.
   Outcome gather(bool mayBeginEarlier);
   std::optional<Packet> nextPacket();
@@ -37,18 +44,19 @@ class FrameSearch {
   void add(Packet packet);
   bool isChoiceFinal() const;
   void expectRest(const Packet& packet);
+  void checkFound(Outcome outcome) const;
   bool hasReachedStatedEnd() const;
   std::int64_t inStreamUnits(std::chrono::microseconds time) const;
 
   Demuxer& demuxer_;
   AVStream& stream_;
   const ExcerptOptions& options_;
+  const Timeline timeline_;
   const bool goesByOrder_;
   bool mayReorder_;
   CodecContextPtr parserSetup_;
   ImportedHandle<AVCodecParserContext, &Libav::av_parser_close> parser_;
   Size size_;
-  std::optional<std::chrono::milliseconds> duration_;
 
   std::int64_t target_ = INT64_MIN;
   std::vector<Packet> packets_;

@@ -28,44 +28,91 @@ class MediaFile {
  public:
   MediaFile(ByteSource& file, const ExcerptOptions& options)
       : options_(options), format_(formatOfFile(file)), file_(&file) {
-    if (std::string_view(format_.demuxer) == "mov") file_ = &mp4_.emplace(file, options.frame);
+    if (format_.isMp4()) file_ = &mp4_.emplace(file, options.frame);
   }
 
   Bytes makeExcerpt() {
     // What is at a file's end is first done without, where it is dear to read.
-    const bool isEndDear = !file_->canSkip() || (format_.has(MediaFormat::kReadsIndexEarly) &&
-                                                 options_.frame.count == 0);
-    if (isEndDear && !mp4_) {
-      if (std::optional<Bytes> excerpt = tryReading(Demuxer::Reading::InOrder))
-        return std::move(*excerpt);
-    }
-    if (std::optional<Bytes> excerpt = tryReading(Demuxer::Reading::Anywhere))
-      return std::move(*excerpt);
-    throw DecodeError(std::string(whyNot_), ErrorKind::Unsupported);
+    const bool isEndDear = file_->access() == ByteSource::Access::InOrder ||
+                           (format_.has(MediaFormat::kReadsIndexEarly) && options_.frame.count == 0);
+    std::optional<Bytes> excerpt = isEndDear && !mp4_ ? tryReading(Reading::InOrder) : std::nullopt;
+    if (!excerpt) excerpt = tryReading(fullReading());
+    if (!excerpt) throw DecodeError(std::string(whyNot_), ErrorKind::Unsupported);
+    return std::move(*excerpt);
   }
 
  private:
-  std::optional<Bytes> tryReading(Demuxer::Reading reading) {
-    Demuxer demuxer(*file_, format_, reading, work_);
-    const auto duration = mp4_ && mp4_->duration() ? mp4_->duration() : demuxer.duration();
+  using Reading = Demuxer::Reading;
+  using Fragments = Mp4View::Fragments;
+
+  Fragments fragments() const { return mp4_ ? mp4_->fragments() : Fragments::None; }
+
+  Reading fullReading() const {
+    if (fragments() == Fragments::ListedLast) return Reading::ByLastIndex;
+    const bool visitsAll =
+        fragments() == Fragments::Unlisted && file_->access() == ByteSource::Access::Direct;
+    return visitsAll ? Reading::EveryFragment : Reading::Anywhere;
+  }
+
+  Demuxer& open(Reading reading) { return demuxer_.emplace(*file_, format_, reading, work_); }
+
+  // Fragments keep the timestamps of the stream that they were cut from.
+  Timeline timelineOfFragments(Reading reading) {
+    Demuxer& demuxer = open(reading);
+    Timeline timeline{.duration = mp4_ ? mp4_->duration() : std::nullopt};
+    if (demuxer.streams().empty()) return timeline;
+    const AVStream* video = findVideoStream(demuxer);
+    const AVStream& stream = video ? *video : *demuxer.streams().front();
+    PacketPtr first = demuxer.nextPacket();
+    while (first && first->stream_index != stream.index) first = demuxer.nextPacket();
+    if (!first) return timeline;
+    timeline.start = std::max(timeOf(first->pts, stream.time_base), {});
+    if (timeline.duration || reading == Reading::Anywhere) return timeline;
+    // FFmpeg knows where the fragments end that it has seen.
+    demuxer.seek(stream, INT64_MAX / 4);
+    const auto length = std::chrono::round<std::chrono::milliseconds>(
+        timeOf(stream.duration, stream.time_base) - std::max(timeOf(first->dts, stream.time_base), {}));
+    if (length.count() > 0) timeline.duration = length;
+    return timeline;
+  }
+
+  std::optional<Bytes> tryReading(Reading reading) {
+    Timeline timeline = fragments() == Fragments::None ? Timeline() : timelineOfFragments(reading);
+    const Demuxer& demuxer = open(reading);
+    if (fragments() == Fragments::None)
+      timeline = {demuxer.start(), mp4_ ? mp4_->duration() : demuxer.duration()};
     ExcerptWriter writer;
     writer.add(field::kFormat, asBytes(format_.name));
-    writer.addNumber(field::kDuration, duration ? duration->count() : 0);
+    writer.addNumber(field::kDuration, timeline.duration ? timeline.duration->count() : 0);
 
-    AVStream* video = findVideoStream(demuxer);
-    const bool wantsCover = options_.frame.isDefault() || video == nullptr;
+    const bool hasVideo = findVideoStream(demuxer) != nullptr;
+    const bool wantsCover = options_.frame.isDefault() || !hasVideo;
     if (const std::optional<ByteView> cover = wantsCover ? findCover(demuxer) : std::nullopt) {
       writer.add(field::kCover, *cover);
       return writer.finish();
     }
-    const std::optional<std::chrono::milliseconds> time = options_.frame.timeIn(duration);
-    whyNot_ = video == nullptr ? "the data is sound with no cover picture"
-                               : "the video does not say how long it is, so it has no fractions";
-    if (video == nullptr || !time) return std::nullopt;
-    FrameSearch search(demuxer, *video, options_);
-    search.find(time->count() > 0 ? time : std::nullopt, duration);
-    search.write(writer);
+    const std::optional<std::chrono::milliseconds> time = options_.frame.timeIn(timeline.duration);
+    whyNot_ = hasVideo ? "the video does not say how long it is, so it has no fractions"
+                       : "the data is sound with no cover picture";
+    if (!hasVideo || !time) return std::nullopt;
+    addFrame(reading, timeline, *time, writer);
     return writer.finish();
+  }
+
+  void addFrame(Reading reading, const Timeline& timeline, std::chrono::milliseconds time,
+                ExcerptWriter& writer) {
+    const auto newSearch = [&](Demuxer& demuxer) {
+      AVStream* video = findVideoStream(demuxer);
+      if (video == nullptr) throw DecodeError("the file has changed");
+      return FrameSearch(demuxer, *video, timeline, options_);
+    };
+    if (time.count() > 0 && file_->access() != ByteSource::Access::InOrder) {
+      if (FrameSearch search = newSearch(demuxer_.value()); search.seekTo(time)) return search.write(writer);
+      open(reading);
+    }
+    FrameSearch search = newSearch(demuxer_.value());
+    search.readUpTo(time);
+    search.write(writer);
   }
 
   const ExcerptOptions& options_;
@@ -73,6 +120,7 @@ class MediaFile {
   const MediaFormat& format_;
   ByteSource* file_;
   std::optional<Mp4View> mp4_;
+  std::optional<Demuxer> demuxer_;
   std::string_view whyNot_;
 };
 

@@ -43,11 +43,15 @@ Mp4View::Mp4View(ByteSource& file, FramePosition frame) : file_(file) {
 }
 
 std::size_t Mp4View::readSome(std::uint64_t offset, std::span<std::uint8_t> buffer) {
+  // FFmpeg fills its buffer for the sake of each fragment's small header.
+  constexpr std::size_t kFewBytes = 4096;
+  if (fragments_ == Fragments::Unlisted && buffer.size() <= 8 * kFewBytes)
+    buffer = buffer.first(std::min(buffer.size(), kFewBytes));
   const std::size_t count = file_.readSome(offset, buffer);
   for (auto change = changes_.lower_bound(offset);
        change != changes_.end() && change->first < offset + count; ++change)
     buffer[change->first - offset] = change->second;
-  if (isFragmented_) checkFragmentTables(buffer.first(count));
+  if (fragments_ != Fragments::None) checkFragmentTables(buffer.first(count));
   return count;
 }
 
@@ -88,6 +92,11 @@ std::pair<double, std::uint64_t> Mp4View::timingOf(const Box& header) {
   return {static_cast<double>(std::max<std::uint64_t>(1, number(at))), isKnown ? length : 0};
 }
 
+void Mp4View::setDuration(std::uint64_t length, double rate) {
+  const double millis = std::min(1e15, static_cast<double>(length) * 1000 / rate);
+  if (length > 0 && !duration_) duration_.emplace(std::llround(millis));
+}
+
 void Mp4View::replace(std::uint64_t offset, std::uint64_t value) {
   for (int byte = 0; byte < 4; ++byte)
     changes_[offset + byte] = static_cast<std::uint8_t>(value >> (24 - 8 * byte));
@@ -100,16 +109,16 @@ void Mp4View::readMovie(const Box& movie, FramePosition frame) {
   if (std::ranges::count(parts, "cmov", &Box::type) > 0)
     throw DecodeError("the movie's header is compressed", ErrorKind::Unsupported);
   const auto fragments = std::ranges::find(parts, "mvex", &Box::type);
-  isFragmented_ = fragments != parts.end();
+  const bool isFragmented = fragments != parts.end();
   if (const std::optional<Box> header = find(movie, "mvhd")) {
     auto [rate, length] = timingOf(*header);
-    if (isFragmented_) {
+    if (isFragmented) {
       const std::optional<Box> all = find(*fragments, "mehd");
       length = all ? number(all->payload + 4, number(all->payload, 1) == 1 ? 8 : 4) : 0;
     }
-    const double millis = std::min(1e15, static_cast<double>(length) * 1000 / rate);
-    if (length > 0) duration_.emplace(std::llround(millis));
+    setDuration(length, rate);
   }
+  if (isFragmented) findFragments(movie);
   const std::optional<std::chrono::duration<double>> time = frame.timeIn(duration_);
   for (const Box& track : parts) {
     if (track.type != "trak") continue;
@@ -117,13 +126,41 @@ void Mp4View::readMovie(const Box& movie, FramePosition frame) {
     std::array<std::uint8_t, 4> bytes{};
     const std::string_view kind = handler ? asText(file_.read(handler->payload + 8, bytes)) : "";
     // Where a fragment's data lies may follow from the track before it.
-    if (media && (kind == "vide" || kind == "pict" || isFragmented_)) {
+    if (media && (kind == "vide" || kind == "pict" || isFragmented)) {
       shortenTrack(track, *media,
-                   time && !isFragmented_ ? std::optional(time->count()) : std::nullopt);
+                   time && !isFragmented ? std::optional(time->count()) : std::nullopt);
     } else {
       hide(track);
     }
   }
+}
+
+void Mp4View::findFragments(const Box& movie) {
+  fragments_ = Fragments::Unlisted;
+  const std::uint64_t size = file_.size().value_or(0);
+  if (size < movie.end + 16) return;
+  // There may be one for each track, of which only the last need reach the end.
+  for (auto box = boxAt(movie.end, size); box && box->type == "sidx"; box = boxAt(box->end, size)) {
+    if (readSegmentIndex(*box)) fragments_ = Fragments::ListedFirst;
+  }
+  if (fragments_ == Fragments::Unlisted && file_.access() != Access::InOrder &&
+      number(size - 12) == ByteReader(asBytes("mfro")).u32())
+    fragments_ = Fragments::ListedLast;
+}
+
+// Returns whether it lists the whole file. A stream has one before each segment.
+bool Mp4View::readSegmentIndex(const Box& index) {
+  const std::size_t width = number(index.payload, 1) == 0 ? 4 : 8;
+  const std::uint64_t first = index.payload + 16 + 2 * width, count = number(first - 2, 2);
+  std::uint64_t end = index.end + number(index.payload + 12 + width, width), length = 0;
+  for (std::uint64_t at = first; at < first + 12 * count; at += 12) {
+    end += number(at) & INT32_MAX;
+    length += number(at + 4);
+  }
+  const std::uint64_t size = file_.size().value_or(0);
+  if (end < size - size / 100) return false;
+  setDuration(length, static_cast<double>(std::max<std::uint64_t>(1, number(index.payload + 8))));
+  return true;
 }
 
 void Mp4View::shortenTrack(const Box& track, const Box& media, std::optional<double> seconds) {

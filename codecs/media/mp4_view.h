@@ -18,11 +18,14 @@ class Mp4View : public ByteSource {
   /// `file` must outlive it.
   Mp4View(ByteSource& file, FramePosition frame);
 
-  /// Of the whole film.
+  /// A fragmented file has no tables at its start, but a small one before each few seconds.
+  enum class Fragments { None, ListedFirst, ListedLast, Unlisted };
+  Fragments fragments() const { return fragments_; }
+  /// Of the whole film, if its header says.
   std::optional<std::chrono::milliseconds> duration() const { return duration_; }
 
   std::optional<std::uint64_t> size() const override { return file_.size(); }
-  bool canSkip() const override { return file_.canSkip(); }
+  Access access() const override { return file_.access(); }
   std::size_t readSome(std::uint64_t offset, std::span<std::uint8_t> buffer) override;
   void expect(std::uint64_t offset, std::uint64_t count) override { file_.expect(offset, count); }
 
@@ -38,10 +41,13 @@ class Mp4View : public ByteSource {
   std::optional<Box> find(const std::optional<Box>& parent, std::string_view type);
   /// Of an `mvhd` or `mdhd`: its units in a second, and how many it lasts.
   std::pair<double, std::uint64_t> timingOf(const Box& header);
+  void setDuration(std::uint64_t length, double rate);
   void replace(std::uint64_t offset, std::uint64_t value);
   void hide(const Box& box);
 
   void readMovie(const Box& movie, FramePosition frame);
+  void findFragments(const Box& movie);
+  bool readSegmentIndex(const Box& index);
   void shortenTrack(const Box& track, const Box& media, std::optional<double> seconds);
   std::uint64_t samplesUpTo(const Box& durations, double time);
   void shortenTables(const std::vector<Box>& tables, std::uint64_t samples);
@@ -50,7 +56,7 @@ class Mp4View : public ByteSource {
   ByteSource& file_;
   std::map<std::uint64_t, std::uint8_t> changes_;
   std::optional<std::chrono::milliseconds> duration_;
-  bool isFragmented_ = false;
+  Fragments fragments_ = Fragments::None;
   std::uint64_t samplesShown_ = 0;
   int boxesSeen_ = 0;
 };

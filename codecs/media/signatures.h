@@ -19,6 +19,7 @@ struct MediaFormat {
   };
 
   bool has(Trait trait) const { return (traits & trait) != 0; }
+  bool isMp4() const { return std::string_view(demuxer) == "mov"; }
 
   std::string_view name;  ///< For `ImageInfo::format`.
   const char* demuxer;    ///< FFmpeg's name.

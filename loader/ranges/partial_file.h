@@ -22,7 +22,7 @@ class PartialFile : public ByteSource {
   std::uint64_t bytesHeld() const { return bytesHeld_; }
 
   std::optional<std::uint64_t> size() const override { return size_; }
-  bool canSkip() const override { return hasRanges_; }
+  Access access() const override { return hasRanges_ ? Access::ByRanges : Access::InOrder; }
   std::size_t readSome(std::uint64_t offset, std::span<std::uint8_t> buffer) override;
   void expect(std::uint64_t offset, std::uint64_t count) override;
 

@@ -120,6 +120,7 @@ add_library(http_test_objects OBJECT
   loader/memory_bound_test.cpp
   loader/network_test.cpp
   loader/partial_images_test.cpp
+  loader/ranges_test.cpp
   support/allocation_count.cpp)
 # These start nginx.
 triptych_add_system_sources(http_test_objects POSIX
@@ -157,8 +158,15 @@ triptych_add_suite(loader
   loader/versions_test.cpp
   loader/waiting_test.cpp
   loader/write_behind_test.cpp
+  loader/partial_file_test.cpp
   LINK http_test_objects)
 triptych_add_system_sources(loader_tests POSIX loader/client_certificate_test.cpp loader/okhttp_test.cpp)
+
+# The ffmpeg command makes their films.
+if(TRIPTYCH_HAS_FFMPEG AND NOT WIN32)
+  triptych_add_suite(media
+    media/frames_test.cpp media/guards_test.cpp media/pictures_test.cpp media/stored_excerpt_test.cpp)
+endif()
 
 triptych_add_suite(command demo/list_reader_test.cpp)
 # They need pipes, signals and terminals. Under Wine, a Linux build of them drives the Windows command.
@@ -221,6 +229,13 @@ if(TRIPTYCH_HAS_HEIC AND TRIPTYCH_HAS_JXL AND TRIPTYCH_HAS_TIFF AND TRIPTYCH_HAS
                    $<TARGET_FILE:triptych_cli>)
   set_tests_properties(Corpus.MoreFormatsDecodeAsBrowsersDo PROPERTIES
                        LABELS corpus SKIP_RETURN_CODE 77 TIMEOUT 900 COST 40)
+endif()
+if(TRIPTYCH_HAS_FFMPEG)
+  add_test(NAME Corpus.VideosAndSongsLookAsFfmpegShowsThem
+           COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/check_corpus ${TRIPTYCH_CORPUS}/../media
+                   $<TARGET_FILE:triptych_cli>)
+  set_tests_properties(Corpus.VideosAndSongsLookAsFfmpegShowsThem PROPERTIES
+                       LABELS corpus SKIP_RETURN_CODE 77 TIMEOUT 900 ENVIRONMENT TRIPTYCH_FLAGS=--media)
 endif()
 
 add_subdirectory(fuzz)

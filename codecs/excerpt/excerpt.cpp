@@ -1,5 +1,7 @@
 #include "codecs/excerpt/excerpt.h"
 
+#include <array>
+
 #include "codecs/caught.h"
 #include "codecs/excerpt/fields.h"
 #include "codecs/excerpt/sparse_copy.h"
@@ -33,6 +35,11 @@ Result<DecodedImage> decodePictureOf(const ExcerptFields& fields, const Renditio
 }
 
 }  // namespace
+
+bool isSurelyNoContainer(ByteView start) {
+  using enum DataKind;
+  return std::ranges::count(std::array{Jpeg, Png, Gif, Webp, Avif, Bmp, JpegXl}, sniff(start)) > 0;
+}
 
 Container containerOf(ByteView start, std::optional<std::uint64_t> size, bool media,
                       const DecoderList& decoders) {

@@ -15,6 +15,9 @@ enum class Container { None, Media, CameraRaw };
 inline constexpr std::size_t kContainerSignBytes = 4096;
 inline constexpr std::uint64_t kLargestRawFile = std::uint64_t{1} << 30;
 
+/// Whether even these few bytes show it to be an ordinary image.
+TRIPTYCH_API bool isSurelyNoContainer(ByteView start);
+
 /// By the first bytes, of a file of this size. `Media` only with `media`, and in a build that has
 /// FFmpeg. `None` for what one of `decoders` recognises.
 TRIPTYCH_API Container containerOf(ByteView start, std::optional<std::uint64_t> size, bool media,

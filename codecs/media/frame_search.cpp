@@ -15,7 +15,8 @@ constexpr int kKeysOfGradualRefresh = 3;
 
 }  // namespace
 
-FrameSearch::FrameSearch(Demuxer& demuxer, AVStream& stream, const Timeline& timeline, const ExcerptOptions& options)
+FrameSearch::FrameSearch(Demuxer& demuxer, AVStream& stream, const Timeline& timeline,
+                         const ExcerptOptions& options)
     : demuxer_(demuxer),
       stream_(stream),
       options_(options),
@@ -39,17 +40,22 @@ std::int64_t FrameSearch::inStreamUnits(std::chrono::microseconds time) const {
   return nearest == INT64_MIN ? INT64_MAX / 2 : nearest - (isLate ? 1 : 0);
 }
 
-// The time was rounded, and so may the timestamps have been.
-void FrameSearch::aimAt(std::chrono::milliseconds time) {
-  target_ = inStreamUnits(timeline_.start + time + 1ms);
+std::chrono::microseconds FrameSearch::aimAt(std::chrono::milliseconds time) {
+  if (!timeline_.start) first_ = nextPacket();
+  const std::chrono::microseconds start = timeline_.start.value_or(
+      first_ && first_->time ? timeOf(*first_->time, stream_.time_base) : demuxer_.start());
+  // The time was rounded, and so may the timestamps have been.
+  target_ = inStreamUnits(start + time + 1ms);
+  return start;
 }
 
 bool FrameSearch::seekTo(std::chrono::milliseconds time) {
-  aimAt(time);
+  const std::chrono::microseconds start = aimAt(time);
+  first_.reset();
   // Some containers do not know where their key frames are, or land after the time.
   std::chrono::milliseconds from = std::min(time, timeline_.duration.value_or(time));
   for (auto step = 1000ms; from > 0ms; from -= step, step *= 3) {
-    if (!demuxer_.seek(stream_, inStreamUnits(timeline_.start + from))) break;
+    if (!demuxer_.seek(stream_, inStreamUnits(start + from))) break;
     const Outcome outcome = gather(true);
     if (outcome == Outcome::BeganTooLate) continue;
     checkFound(outcome);
@@ -73,7 +79,7 @@ bool FrameSearch::hasReachedStatedEnd() const {
   constexpr std::chrono::seconds kLeeway(2);
   std::chrono::microseconds end = timeline_.duration.value_or(0ms);
   if (stream_.duration > 0) end = std::min(end, timeOf(stream_.duration, stream_.time_base));
-  return latestEnd_ + kLeeway >= timeline_.start + end;
+  return latestEnd_ + kLeeway >= demuxer_.start() + end;
 }
 
 FrameSearch::Outcome FrameSearch::gather(bool mayBeginEarlier) {
@@ -104,6 +110,7 @@ FrameSearch::Outcome FrameSearch::gather(bool mayBeginEarlier) {
 }
 
 std::optional<FrameSearch::Packet> FrameSearch::nextPacket() {
+  if (first_) return std::exchange(first_, std::nullopt);
   while (PacketPtr data = demuxer_.nextPacket()) {
     const std::int64_t time = goesByOrder_ && data->dts != AV_NOPTS_VALUE ? data->dts : data->pts;
     const bool hasTime = time > INT64_MIN / 4 && time < INT64_MAX / 4;

@@ -9,7 +9,9 @@
 namespace triptych::detail {
 
 struct Timeline {
-  std::chrono::microseconds start{};  ///< The timestamp that counts as 0.
+  /// The timestamp that counts as 0. With none it is the first frame's, which the sound's lead-in,
+  /// or the stream that the film was cut from, may have put anywhere.
+  std::optional<std::chrono::microseconds> start{};
   std::optional<std::chrono::milliseconds> duration{};
 };
 
@@ -17,7 +19,8 @@ struct Timeline {
 /// timestamps and headers alone. The arguments must outlive it.
 class FrameSearch {
  public:
-  FrameSearch(Demuxer& demuxer, AVStream& stream, const Timeline& timeline, const ExcerptOptions& options);
+  FrameSearch(Demuxer& demuxer, AVStream& stream, const Timeline& timeline,
+              const ExcerptOptions& options);
 
   /// False if the film has to be read from its start, by a new demuxer.
   bool seekTo(std::chrono::milliseconds time);
@@ -35,7 +38,8 @@ class FrameSearch {
   };
   enum class Outcome { Found, BeganTooLate, Ended };
 
-  void aimAt(std::chrono::milliseconds time);
+  /// Returns the timestamp that counts as 0.
+  std::chrono::microseconds aimAt(std::chrono::milliseconds time);
   /// Reads on from where the demuxer is.
   Outcome gather(bool mayBeginEarlier);
   std::optional<Packet> nextPacket();
@@ -58,6 +62,7 @@ class FrameSearch {
   ImportedHandle<AVCodecParserContext, &Libav::av_parser_close> parser_;
   Size size_;
 
+  std::optional<Packet> first_;  // If it has been read, and not yet used.
   std::int64_t target_ = INT64_MIN;
   std::vector<Packet> packets_;
   std::uint64_t bytes_ = 0;

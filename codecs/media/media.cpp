@@ -33,8 +33,9 @@ class MediaFile {
 
   Bytes makeExcerpt() {
     // What is at a file's end is first done without, where it is dear to read.
-    const bool isEndDear = file_->access() == ByteSource::Access::InOrder ||
-                           (format_.has(MediaFormat::kReadsIndexEarly) && options_.frame.count == 0);
+    const bool isEndDear =
+        file_->access() == ByteSource::Access::InOrder ||
+        (format_.has(MediaFormat::kReadsIndexEarly) && options_.frame.count == 0);
     std::optional<Bytes> excerpt = isEndDear && !mp4_ ? tryReading(Reading::InOrder) : std::nullopt;
     if (!excerpt) excerpt = tryReading(fullReading());
     if (!excerpt) throw DecodeError(std::string(whyNot_), ErrorKind::Unsupported);
@@ -56,31 +57,27 @@ class MediaFile {
 
   Demuxer& open(Reading reading) { return demuxer_.emplace(*file_, format_, reading, work_); }
 
-  // Fragments keep the timestamps of the stream that they were cut from.
-  Timeline timelineOfFragments(Reading reading) {
+  // FFmpeg knows where the fragments end that it has seen. They may begin at any time.
+  std::optional<std::chrono::milliseconds> measureFragments(Reading reading) {
     Demuxer& demuxer = open(reading);
-    Timeline timeline{.duration = mp4_ ? mp4_->duration() : std::nullopt};
-    if (demuxer.streams().empty()) return timeline;
-    const AVStream* video = findVideoStream(demuxer);
-    const AVStream& stream = video ? *video : *demuxer.streams().front();
-    PacketPtr first = demuxer.nextPacket();
-    while (first && first->stream_index != stream.index) first = demuxer.nextPacket();
-    if (!first) return timeline;
-    timeline.start = std::max(timeOf(first->pts, stream.time_base), {});
-    if (timeline.duration || reading == Reading::Anywhere) return timeline;
-    // FFmpeg knows where the fragments end that it has seen.
+    const PacketPtr first = demuxer.nextPacket();
+    if (!first) return std::nullopt;
+    const AVStream& stream = *demuxer.streams()[first->stream_index];
     demuxer.seek(stream, INT64_MAX / 4);
     const auto length = std::chrono::round<std::chrono::milliseconds>(
-        timeOf(stream.duration, stream.time_base) - std::max(timeOf(first->dts, stream.time_base), {}));
-    if (length.count() > 0) timeline.duration = length;
-    return timeline;
+        timeOf(stream.duration, stream.time_base) -
+        std::max(timeOf(first->dts, stream.time_base), {}));
+    return length.count() > 0 ? std::optional(length) : std::nullopt;
   }
 
   std::optional<Bytes> tryReading(Reading reading) {
-    Timeline timeline = fragments() == Fragments::None ? Timeline() : timelineOfFragments(reading);
+    Timeline timeline{.duration = mp4_ ? mp4_->duration() : std::nullopt};
+    if (mp4_ && fragments() == Fragments::None) timeline.start.emplace(0);
+    if (!timeline.duration &&
+        (reading == Reading::ByLastIndex || reading == Reading::EveryFragment))
+      timeline.duration = measureFragments(reading);
     const Demuxer& demuxer = open(reading);
-    if (fragments() == Fragments::None)
-      timeline = {demuxer.start(), mp4_ ? mp4_->duration() : demuxer.duration()};
+    if (!mp4_) timeline.duration = demuxer.duration();
     ExcerptWriter writer;
     writer.add(field::kFormat, asBytes(format_.name));
     writer.addNumber(field::kDuration, timeline.duration ? timeline.duration->count() : 0);
@@ -107,7 +104,8 @@ class MediaFile {
       return FrameSearch(demuxer, *video, timeline, options_);
     };
     if (time.count() > 0 && file_->access() != ByteSource::Access::InOrder) {
-      if (FrameSearch search = newSearch(demuxer_.value()); search.seekTo(time)) return search.write(writer);
+      if (FrameSearch search = newSearch(demuxer_.value()); search.seekTo(time))
+        return search.write(writer);
       open(reading);
     }
     FrameSearch search = newSearch(demuxer_.value());

@@ -210,6 +210,7 @@ void Download::reportProgress() {
 // It keeps its slot, which counts as free to those that it could be waiting for.
 void Download::onSinkPaused() {
   stopDeadline();
+  stopWaitingForMemory();
   ticket_->setIdle(true);
   isSinkFilled_ = true;
   handlers_.onSinkFilled();
@@ -232,7 +233,10 @@ void Download::onResponse(Response response) {
     downloader_.rateLimiter_.noteAccepted(origin(), std::exchange(attempt_, {}));
   redirects_.noteCookies(response.head.headers, response.record.received);
 
-  if (response.start) downloader_.lastLargeBody_.remove(origin());
+  if (response.start) {
+    reservation_->shrinkTo(0);
+    downloader_.lastLargeBody_.remove(origin());
+  }
   if (isSinkFilled_) return;  // It broke off while it was paused, and may not be needed.
   if (status == 200) resumable_.reset();  // One from another URL has proved useless.
   if (response.resumable) resumable_ = std::exchange(response.resumable, {});

@@ -13,15 +13,23 @@ bool ResponseReader::mayStopAtStart(const ResponseHead& head) const {
          parameters_.startRule->mayStop(head);
 }
 
-void ResponseReader::judgeStart() {
+bool ResponseReader::judgeStart(ByteView& rest) {
   if (start_ == Start::Unjudged) {
     const std::optional<bool> stops = parameters_.startRule->stops(response_.head, *body_);
-    if (!stops) return;
+    if (!stops) return true;
     start_ = *stops && mayStopAtStart(response_.head) ? Start::Wanted : Start::Whole;
-    if (start_ == Start::Whole) checkLength();
   }
-  if (start_ == Start::Wanted && body_->size() >= parameters_.startRule->startBytes())
-    start_ = Start::Read;
+  if (start_ == Start::Whole) {
+    checkLength();
+    allowedBytes_ = 0;
+    return !response_.failure && growBy(0);
+  }
+  const std::uint64_t wanted = parameters_.startRule->startBytes();
+  if (body_->size() >= wanted) start_ = Start::Read;
+  // More would need a reservation.
+  if (start_ == Start::Wanted && !decoder_->changesBytes())
+    rest = rest.first(std::min<std::uint64_t>(rest.size(), wanted - body_->size()));
+  return start_ == Start::Wanted;
 }
 
 bool ResponseReader::beginForSink() {

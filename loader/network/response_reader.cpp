@@ -168,8 +168,7 @@ ByteView ResponseReader::append(ByteView data) {
     const Result<ByteView> piece = decoder_->next(data);
     if (piece) body_->insert(body_->end(), piece->begin(), piece->end());
     if (!piece) response_.failure = piece.error();
-    if (start_ != Start::Whole) judgeStart();
-    if (start_ == Start::Read) return {};
+    if (start_ != Start::Whole && !judgeStart(data)) return data;
   }
   streamToDisk(kLeastBytesStreamed);
   return {};

@@ -120,7 +120,8 @@ class ResponseReader : public ResponseReceiver,
 
   // In response_parts.cpp.
   bool mayStopAtStart(const ResponseHead& head) const;
-  void judgeStart();
+  /// False if `rest` is to wait, or is not wanted.
+  bool judgeStart(ByteView& rest);
   bool beginForSink();
   bool passToSink(ByteView data);
   bool tryResumeSink();

@@ -32,7 +32,8 @@ bool ContainerRule::mayStop(const ResponseHead& head) const {
 }
 
 std::optional<bool> ContainerRule::stops(const ResponseHead& head, ByteView start) const {
-  if (start.size() < kContainerSignBytes) return std::nullopt;
+  if (start.size() < kContainerSignBytes)
+    return isSurelyNoContainer(start) ? std::optional(false) : std::nullopt;
   const HostCodeScope scope;
   return containerOf(start.first(kContainerSignBytes), fileSizeIn(head), options_.media,
                      options_.decoders) != Container::None;

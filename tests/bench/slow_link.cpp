@@ -18,7 +18,7 @@ SlowLink::SlowLink(double bytesPerSecond, std::chrono::duration<double> roundTri
       roundTrip_(roundTrip),
       device_(::open("/dev/net/tun", O_RDWR | O_NONBLOCK | O_CLOEXEC)) {
   if (!succeeded(run({"ip", "route", "show", "table", "all"})).out.empty())
-    throw std::runtime_error("this needs a new network namespace: use tests/bench/run link");
+    throw std::runtime_error("this needs a new network namespace: use tests/bench/run");
   ifreq request{};
   request.ifr_flags = IFF_TUN | IFF_NO_PI;
   if (::ioctl(device_, TUNSETIFF, &request) != 0)
@@ -38,7 +38,7 @@ SlowLink::~SlowLink() {
 }
 
 // A packet for the far address comes back as one from it. Swapping changes no checksum.
-void SlowLink::carry(const std::stop_token& stop) const {
+void SlowLink::carry(const std::stop_token& stop) {
   using Seconds = std::chrono::duration<double>;
   const auto now = [] { return Seconds(std::chrono::steady_clock::now().time_since_epoch()); };
   std::multimap<Seconds, Bytes> inFlight;
@@ -56,6 +56,7 @@ void SlowLink::carry(const std::stop_token& stop) const {
       Seconds leaves = now();
       if (const int port = buffer[20] << 8 | buffer[21]; port >= kFirstPort && port <= kLastPort) {
         if (queueEmptyAt > leaves + 100ms) continue;
+        bytesCarried_ += size;
         leaves = queueEmptyAt =
             std::max(leaves, queueEmptyAt) + Seconds(static_cast<double>(size) / bytesPerSecond_);
       }

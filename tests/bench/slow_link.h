@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <chrono>
 #include <string_view>
 #include <thread>
@@ -20,12 +21,16 @@ class SlowLink {
   SlowLink& operator=(const SlowLink&) = delete;
   ~SlowLink();
 
+  /// From the servers, with the packets' headers.
+  std::uint64_t bytesCarried() const { return bytesCarried_; }
+
  private:
-  void carry(const std::stop_token& stop) const;
+  void carry(const std::stop_token& stop);
 
   const double bytesPerSecond_;
   const std::chrono::duration<double> roundTrip_;
   int device_;
+  std::atomic<std::uint64_t> bytesCarried_ = 0;
   std::jthread thread_;
 };
 

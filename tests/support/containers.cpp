@@ -184,7 +184,7 @@ std::string rgbBytesOf(const Bitmap& bitmap) {
 }
 
 std::string makeCameraRaw(std::string_view format, const std::string& small,
-                          const std::string& large, int orientation) {
+                          const std::string& large, int orientation, bool isDirectoryFirst) {
   const std::uint32_t turn = orientation;
   if (format == "cr3") return makeCr3(small, large, orientation);
   if (format == "raf") return makeRaf(large, orientation);
@@ -193,8 +193,15 @@ std::string makeCameraRaw(std::string_view format, const std::string& small,
                    : format == "rw2" ? "IIU\0"sv
                                      : "II*\0"sv,
                    format == "cr2" ? "CR\2\0\0\0\0\0"sv : "");
+  constexpr std::size_t kRoom = 512;
+  const std::uint32_t front = isDirectoryFirst ? file.addData(std::string(kRoom, '\0')) : 0;
+  const auto finish = [&](std::uint32_t first) {
+    std::string whole = file.finish(isDirectoryFirst ? front : first);
+    const std::string directory = whole.substr(first, kRoom);
+    return isDirectoryFirst ? whole.replace(front, directory.size(), directory) : whole;
+  };
   if (format == "rw2")
-    return file.finish(file.addDirectory({{0x2e, small}, {274, turn}, {0x127, large}}));
+    return finish(file.addDirectory({{0x2e, small}, {274, turn}, {0x127, large}}));
 
   const auto pointerTo = [&](const std::string& jpeg, TiffBuilder::Tags tags) {
     tags.insert({{513, file.addData(jpeg)}, {514, static_cast<std::uint32_t>(jpeg.size())}});
@@ -203,7 +210,7 @@ std::string makeCameraRaw(std::string_view format, const std::string& small,
   if (format == "cr2") {
     const std::uint32_t sensor = file.addPicture(kSensorData, {{259, 6U}, {50752, 1U}});
     const std::uint32_t second = file.addDirectory(pointerTo(small, {}), sensor);
-    return file.finish(file.addPicture(large, {{259, 6U}, {274, turn}}, second));
+    return finish(file.addPicture(large, {{259, 6U}, {274, turn}}, second));
   }
   const std::uint32_t sensor =
       file.addPicture(kSensorData, TiffBuilder::layout({4, 3}, 32803, 1, 16));
@@ -211,11 +218,11 @@ std::string makeCameraRaw(std::string_view format, const std::string& small,
     TiffBuilder::Tags preview{{254, 1U}, {259, 7U}, {262, 6U}};
     const std::uint32_t child = file.addPicture(large, preview);
     preview.insert({{274, turn}, {330, std::vector{sensor, child}}, {50706, "\1\4"}});
-    return file.finish(file.addPicture(small, preview));
+    return finish(file.addPicture(small, preview));
   }
   const std::uint32_t other = file.addDirectory(pointerTo(large, {{254, 1U}}));
   const bool isNikon = format == "nef";
-  return file.finish(file.addDirectory(
+  return finish(file.addDirectory(
       pointerTo(small, {{254, 1U},
                         {271, isNikon ? "NIKON CORPORATION" : "SONY"},
                         {274, turn},

@@ -63,9 +63,10 @@ class TiffBuilder {
 std::string rgbBytesOf(const Bitmap& bitmap);
 
 /// A raw file with a little sensor data, laid out as that make lays it out, with these previews.
-/// RAF holds only the large one.
+/// RAF holds only the large one. Cameras write the first directory first, and some converters last.
 std::string makeCameraRaw(std::string_view format, const std::string& small,
-                          const std::string& large, int orientation = 1);
+                          const std::string& large, int orientation = 1,
+                          bool isDirectoryFirst = false);
 inline constexpr const char* kRawFormats[] = {"dng", "cr2", "cr3", "nef",
                                               "arw", "raf", "orf", "rw2"};
 

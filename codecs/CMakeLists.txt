@@ -112,4 +112,5 @@ triptych_add_lazy_format(SVG librsvg-2.0
   svg/workarounds.cpp)
 triptych_add_lazy_format(FFMPEG "libavformat;libavcodec;libavutil"
   media/covers.cpp media/demuxer.cpp media/ffmpeg.cpp media/frame_colors.cpp media/frame_decoder.cpp media/frame_reader.cpp
-  media/frame_search.cpp media/media.cpp media/mp4_view.cpp media/video_stream.cpp)
+  media/frame_search.cpp media/media.cpp media/mp4_boxes.cpp media/mp4_track.cpp media/mp4_view.cpp
+  media/patched_file.cpp media/video_stream.cpp)

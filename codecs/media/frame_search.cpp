@@ -37,7 +37,8 @@ std::int64_t FrameSearch::inStreamUnits(std::chrono::microseconds time) const {
   const std::int64_t nearest = av().av_rescale_q(time.count(), {1, 1'000'000}, stream_.time_base);
   const bool isLate = timeOf(nearest, stream_.time_base) > time;
   // What does not fit comes back as the least number.
-  return nearest == INT64_MIN ? INT64_MAX / 2 : nearest - (isLate ? 1 : 0);
+  if (nearest == INT64_MIN) return INT64_MAX / 4;
+  return std::clamp(nearest - (isLate ? 1 : 0), INT64_MIN / 4, INT64_MAX / 4);
 }
 
 std::chrono::microseconds FrameSearch::aimAt(std::chrono::milliseconds time) {
@@ -92,19 +93,20 @@ FrameSearch::Outcome FrameSearch::gather(bool mayBeginEarlier) {
   while (std::optional<Packet> packet = nextPacket()) {
     const bool isLate = packet->time > target_;
     if (isLate && !isSound() && mayBeginEarlier) return Outcome::BeganTooLate;
-    if (packet->isKey && packet->time && (!isLate || !isSound())) {
+    // It has been edited out, as what comes before 0 has.
+    const bool isHidden = (packet->data->flags & AV_PKT_FLAG_DISCARD) != 0;
+    if (packet->isKey && packet->time && (!isSound() || (!isLate && !(isHidden && chosen_)))) {
       keys = packet->isWholePicture ? 1 : keys + 1;
       beginAtKey(*packet);
-      // There is nothing earlier to be had. What comes before 0 has been edited out.
-      const bool isHidden = (packet->data->flags & AV_PKT_FLAG_DISCARD) != 0;
-      if (isLate) target_ = std::max(*packet->time, isHidden ? 0 : *packet->time);
+      // There is nothing earlier to be had.
+      if (isLate) target_ = isHidden ? std::max<std::int64_t>(*packet->time, 0) : *packet->time;
     }
     if (keys == 0) continue;
     expectRest(*packet);
     add(std::move(*packet));
     if (isSound() && isChoiceFinal()) return Outcome::Found;
   }
-  if (keys > 0 && isSound()) return Outcome::Ended;
+  if (chosen_ && isSound()) return Outcome::Ended;
   chosen_.reset();
   return mayBeginEarlier ? Outcome::BeganTooLate : Outcome::Ended;
 }
@@ -199,7 +201,9 @@ void FrameSearch::expectRest(const Packet& packet) {
   const std::optional<std::uint64_t> fileSize = demuxer_.file().size();
   const std::int64_t from = packet.data->pos;
   if (!packet.time || *packet.time >= target_ || from < 0) return;
-  const std::int64_t until = target_ + inStreamUnits(300ms);
+  const std::int64_t last =
+      timeline_.duration ? inStreamUnits(demuxer_.start() + *timeline_.duration) : target_;
+  const std::int64_t until = std::max(*packet.time, std::min(target_, last)) + inStreamUnits(300ms);
   const auto ahead = static_cast<double>(until - *packet.time);
   double bytes = 0;
   if (const AVIndexEntry* next =

@@ -67,9 +67,9 @@ std::optional<PartialFile::Need> PartialFile::need(int round) const {
   const bool wasExpected = expected_.start <= from && from < expected_.end;
   // A reader that has come a long way in order is likely to go on.
   const std::uint64_t run = from - startOfRun(from);
-  ByteRange likely{
-      from, std::max({least.end + step / 2, from + std::max(step, run / (wasExpected ? 4 : 2)),
-                      wasExpected ? expected_.end : 0})};
+  ByteRange likely{from,
+                   std::max({least.end + step / 2, from + std::max(step, wasExpected ? 0 : run / 2),
+                             wasExpected ? expected_.end : 0})};
   likely.end = std::min(likely.end, size);
   if (size - likely.end < step) likely.end = size;
   likely.end = std::max(least.end, startOfRun(likely.end));

@@ -94,7 +94,7 @@ BodySink::Answer RangedBody::onHead(const Response& response) {
   const bool isPart = status == 206 || (status == 200 && findHeader(headers, "Content-Range"));
   if (validator_ && (isPart || status == 400 || status == 412 || status == 416 || status == 501)) {
     const std::optional<ByteRange> range = isPart ? validator_->rangeIn(headers) : std::nullopt;
-    if (!range || range->start > wanted_.start || range->end <= wanted_.start) {
+    if (!range || range->start != wanted_.start) {
       validator_.reset();
       wanted_ = {0, startBytes_};
       return Answer::Useless;

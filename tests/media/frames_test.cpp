@@ -102,6 +102,15 @@ TEST_F(MediaTest, WhatHasBeenEditedOutIsNotShown) {
   const fs::path trimmed = make("b.mp4", "-ss 2 -i @a.mp4 -c copy");
   EXPECT_EQ(numberIn(Request::fromFile(trimmed)), "50");
   EXPECT_EQ(numberIn(Request::fromFile(trimmed).frameAt(1s)), "75");
+
+  // The edit is made to end after two seconds, long before its track does.
+  std::string film = readFile(make("c.mp4", concat("-i @a.mp4 -an -g 5 ", kH264)));
+  film.replace(film.rfind("elst") + 12, 4, bigEndian(2000));
+  EXPECT_EQ(numberIn(Request::fromBytes({film.begin(), film.end()}).frameAt(1h)), "49");
+  // And this one begins with a pause.
+  const fs::path late = make("d.mp4", "-itsoffset 5 -i @c.mp4 -i @a.mp4 -map 0:v -map 1:a -c copy");
+  EXPECT_EQ(numberIn(Request::fromFile(late).frameAt(1s)), "0");
+  EXPECT_EQ(numberIn(Request::fromFile(late).frameAt(11s)), "150");
 }
 
 TEST_F(MediaTest, ARecordingThatBeginsAnywhereShowsItsFirstWholeFrame) {
@@ -171,10 +180,15 @@ TEST_F(MediaTest, ALongFilmsIndexIsNotReadWhole) {
   EXPECT_LT(server.bytesByRanges, kMebibyte / 2);
   EXPECT_LE(server.requestCount(), 7);
   EXPECT_GE(loader().get(server.url()).value().original.duration, 1h);
-  // Its judge has read all of the index.
-  const fs::path judged = make("c.png", "-ss 1803 -i @b.mp4 -frames:v 1");
-  EXPECT_NEAR(std::stoi(numberIn(Request(server.url()).frameAt(1803s))),
-              std::stoi(numberIn(Request::fromFile(judged))), 1);
+  // Its judge reads all of the index.
+  for (const int seconds : {9, 1803, 3599}) {
+    const fs::path judged =
+        make(concat(seconds, ".png"), concat("-ss ", seconds, " -i @b.mp4 -frames:v 1"));
+    const std::size_t before = server.bytesByRanges;
+    EXPECT_NEAR(std::stoi(numberIn(Request(server.url()).frameAt(seconds * 1s))),
+                std::stoi(numberIn(Request::fromFile(judged))), 1);
+    EXPECT_LT(server.bytesByRanges - before, 3 * kMebibyte / 2);
+  }
 }
 
 TEST_F(MediaTest, ALocalFileIsReadInPlace) {

@@ -36,10 +36,11 @@ class MediaFile {
     const bool isEndDear =
         file_->access() == ByteSource::Access::InOrder ||
         (format_.has(MediaFormat::kReadsIndexEarly) && options_.frame.count == 0);
-    std::optional<Bytes> excerpt = isEndDear && !mp4_ ? tryReading(Reading::InOrder) : std::nullopt;
-    if (!excerpt) excerpt = tryReading(fullReading());
-    if (!excerpt) throw DecodeError(std::string(whyNot_), ErrorKind::Unsupported);
-    return std::move(*excerpt);
+    if (isEndDear && !mp4_) {
+      if (std::optional<Bytes> excerpt = tryReading(Reading::InOrder)) return std::move(*excerpt);
+    }
+    if (std::optional<Bytes> excerpt = tryReading(fullReading())) return std::move(*excerpt);
+    throw DecodeError(std::string(whyNot_), ErrorKind::Unsupported);
   }
 
  private:

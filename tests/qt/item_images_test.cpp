@@ -12,6 +12,7 @@
 #include <set>
 
 #include "demo/browser/browser.h"
+#include "demo/browser/folder.h"
 #include "tests/qt/qt_fixture.h"
 
 namespace triptych::test {
@@ -400,6 +401,20 @@ TEST_F(ItemImagesTest, TheBrowserOpensAThumbnailWithNoBlank) {
   EXPECT_EQ(colorAt(window), kQtRed);
   loader().resume();
   runUntil([&] { return window.viewer().image().height() == 300 * ratio; });
+}
+
+TEST_F(ItemImagesTest, TheBrowsersFolderShowsItsFilesAndGoesUp) {
+  writeFile(scratch / "files/red.png", solidPng(kRed));
+  writeFile(scratch / "files/inner/blue.png", solidPng(kBlue));
+  browser::Folder folder(loader(), QString::fromStdString((scratch / "files/inner").string()));
+  folder.resize(600, 300);
+  folder.show();
+  runUntil([&] { return countOf(kQtBlue, folder) > 0; });
+  EXPECT_EQ(countOf(kQtRed, folder), 0);
+  QKeyEvent up(QEvent::KeyPress, Qt::Key_Backspace, Qt::NoModifier);
+  QCoreApplication::sendEvent(&folder, &up);
+  runUntil([&] { return countOf(kQtRed, folder) > 0; });
+  EXPECT_EQ(countOf(kQtBlue, folder), 0);
 }
 
 }  // namespace

@@ -110,7 +110,8 @@ std::optional<std::chrono::milliseconds> Demuxer::duration() const {
     return std::nullopt;
   std::chrono::microseconds latest = std::max(timeOf(context_->duration, {1, AV_TIME_BASE}), {});
   for (const AVStream* stream : streams()) {
-    if (context_->duration <= 0) latest = std::max(latest, timeOf(stream->duration, stream->time_base));
+    if (context_->duration <= 0)
+      latest = std::max(latest, timeOf(stream->duration, stream->time_base));
   }
   if (latest.count() == 0) return std::nullopt;
   return std::chrono::round<std::chrono::milliseconds>(latest);

@@ -19,7 +19,6 @@ const MediaFormat& formatOfFile(ByteSource& file) {
   if (tagBytes == 0) return *format;
   // The cover is in there. Such a tag is put before other kinds of sound too.
   file.expect(0, tagBytes + (std::uint64_t{96} << 10));
-  file.read(kContainerSignBytes, buffer);
   const MediaFormat* behind = mediaFormatOf(file.read(tagBytes, buffer));
   return behind != nullptr && behind->has(MediaFormat::kSound) ? *behind : *format;
 }

@@ -24,7 +24,9 @@ bool isHeifWithoutStill(ByteView start, const std::vector<std::string_view>& bra
   for (const std::string_view promise : {"mif1", "heic", "heix"}) {
     if (std::ranges::count(brands, promise) == 0) continue;
     try {
-      return !findBox(start, "meta") && findBox(start, "moov");
+      const std::optional<ByteView> meta = findBox(start, "meta");
+      const bool hasStill = meta && meta->size() >= 4 && findBox(meta->subspan(4), "pitm");
+      return !hasStill && findBox(start, "moov");
     } catch (const CutShort&) {
       return false;
     }

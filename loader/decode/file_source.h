@@ -20,8 +20,9 @@ class FileSource : public ByteSource {
   std::size_t readSome(std::uint64_t offset, std::span<std::uint8_t> buffer) override {
     if (offset >= size_) return 0;
     buffer = buffer.first(std::min<std::uint64_t>(buffer.size(), size_ - offset));
+    bytesRead_ += buffer.size();
     // Some parts are read twice, which a file that is within the limit is not blamed for.
-    if ((bytesRead_ += buffer.size()) > maxBytes_ && size_ > maxBytes_) {
+    if (bytesRead_ > maxBytes_ && size_ > maxBytes_) {
       throw DecodeError(
           concat("the picture needs more than the limit of ", maxBytes_, " bytes to be read"),
           ErrorKind::TooLarge);

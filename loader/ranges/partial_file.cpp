@@ -59,6 +59,12 @@ std::uint64_t PartialFile::startOfRun(std::uint64_t end) const {
   return end;
 }
 
+std::uint64_t PartialFile::endOfRun(std::uint64_t start) const {
+  for (auto piece = pieceAt(start); piece != pieces_.end(); piece = pieceAt(start))
+    start = piece->first + piece->second->size();
+  return start;
+}
+
 std::optional<PartialFile::Need> PartialFile::need(int round) const {
   if (!missing_) return std::nullopt;
   const std::uint64_t size = size_.value_or(UINT64_MAX), from = missing_->start;
@@ -73,8 +79,10 @@ std::optional<PartialFile::Need> PartialFile::need(int round) const {
   likely.end = std::min(likely.end, size);
   if (size - likely.end < step) likely.end = size;
   likely.end = std::max(least.end, startOfRun(likely.end));
-  // One that has jumped may be searching, and at a file's end it reads backwards.
-  if (run == 0) {
+  if (wasExpected) {
+    likely.start = std::min(from, endOfRun(expected_.start));
+  } else if (run == 0) {
+    // One that has jumped may be searching, and at a file's end it reads backwards.
     const std::uint64_t back = likely.end == size ? step : step / 8;
     const auto before = pieces_.lower_bound(from);
     likely.start = from - std::min(from, back);

@@ -40,6 +40,7 @@ class PartialFile : public ByteSource {
   Pieces::const_iterator pieceAt(std::uint64_t offset) const;
   /// Where the bytes begin that it has without a gap up to `end`.
   std::uint64_t startOfRun(std::uint64_t end) const;
+  std::uint64_t endOfRun(std::uint64_t start) const;
 
   std::optional<std::uint64_t> size_;
   bool hasRanges_ = false;

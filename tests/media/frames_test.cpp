@@ -133,10 +133,13 @@ TEST_F(MediaTest, AHeicSequenceWithNoStillPictureIsAFilm) {
   std::string film = readFile(numberedFilm(
       "a.mp4", "-an -c:v libx265 -preset ultrafast -x265-params log-level=0 -tag:v hvc1"));
   film.replace(film.rfind("vide"), 4, "pict");
-  film.replace(8, 12, std::string_view("msf1\0\0\0\0hevc", 12));
-  const Request request = Request::fromBytes({film.begin(), film.end()});
-  EXPECT_EQ(numberIn(request), "0");
-  EXPECT_EQ(loader().get(request).value().original.format, "heics");
+  // The second brand promises a still picture, which is not there.
+  for (const char* brand : {"hevc", "mif1"}) {
+    film.replace(8, 12, concat("msf1", bigEndian(0), brand));
+    writeFile(scratch / brand, film);
+    EXPECT_EQ(numberIn(Request::fromFile(scratch / brand)), "0");
+    EXPECT_EQ(pictureOf(scratch / brand).value().original.format, "heics");
+  }
 }
 
 TEST_F(MediaTest, TheFrameIsPartOfTheKeyInEveryTier) {

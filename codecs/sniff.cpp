@@ -25,7 +25,7 @@ constexpr std::pair<std::string_view, DataKind> kSignatures[] = {
 DataKind sniffBrands(ByteView data) {
   const std::vector<std::string_view> brands = brandsOf(data);
   if (std::ranges::any_of(brands, isAvifBrand)) return DataKind::Avif;
-  const bool isStill = std::ranges::any_of(brands, isHeifBrand) && mediaFormatOf(data) == nullptr;
+  const bool isStill = std::ranges::any_of(brands, isHeifBrand) && !isHeifWithoutStill(data);
   return isStill ? DataKind::Heic : DataKind::Media;
 }
 

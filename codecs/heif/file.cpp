@@ -73,7 +73,6 @@ Bytes HeifItem::readData(std::size_t limit) const {
 HeifFile::HeifFile(ByteView data) : data_(data) {
   const std::optional<ByteView> meta = findBox(data, "meta");
   if (!meta) {
-    if (findBox(data, "moov")) throwUnsupportedHeif("it is a sequence with no still picture");
     if (findBox(data, "mini")) throwUnsupportedHeif("it has the short form of header");
     throwTruncated();
   }

@@ -132,6 +132,8 @@ class FrameDecoder {
       if (result == AVERROR(EAGAIN) || result == AVERROR_EOF || (result < 0 && mayFail)) return;
       if (result < 0) throwDamagedFrame();
       beganWhole_ |= frame->pts == keyTime_ && frame->pict_type == AV_PICTURE_TYPE_I;
+      // Damage carries over to the frames that are made from this one.
+      if (beganWhole_ && wantedTime_ && frame->decode_error_flags != 0) throwDamagedFrame();
       if (wantedTime_ && frame->pts > wantedTime_) continue;
       isDone_ = wantedTime_ ? frame->pts == wantedTime_ : framesBefore_-- <= 0;
       if (isDone_ || !maySkip_) best_ = std::move(frame);

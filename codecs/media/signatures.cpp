@@ -19,26 +19,10 @@ constexpr MediaFormat kMp4{"mp4", "mov"}, kMov{"mov", "mov"}, kM4a{"m4a", "mov",
     kWav{"wav", "wav", kSound}, kAiff{"aiff", "aiff", kSound}, kApe{"ape", "ape", kSound},
     kWavPack{"wv", "wv", kSound};
 
-// Such a file may leave out the brand that promises a still picture, or only the picture.
-bool isHeifWithoutStill(ByteView start, const std::vector<std::string_view>& brands) {
-  for (const std::string_view promise : {"mif1", "heic", "heix"}) {
-    if (std::ranges::count(brands, promise) == 0) continue;
-    try {
-      const std::optional<ByteView> meta = findBox(start, "meta");
-      const bool hasStill = meta && meta->size() >= 4 && findBox(meta->subspan(4), "pitm");
-      return !hasStill && findBox(start, "moov");
-    } catch (const CutShort&) {
-      return false;
-    }
-  }
-  return true;
-}
-
 const MediaFormat* formatOfBrands(ByteView start) {
   const std::vector<std::string_view> brands = brandsOf(start);
   if (brands.empty()) return nullptr;
-  if (std::ranges::any_of(brands, isHeifBrand))
-    return isHeifWithoutStill(start, brands) ? &kHeifSequence : nullptr;
+  if (std::ranges::any_of(brands, isHeifBrand)) return &kHeifSequence;
   if (brands.front() == "qt  ") return &kMov;
   return brands.front() == "M4A " || brands.front() == "M4B " ? &kM4a : &kMp4;
 }
@@ -95,6 +79,22 @@ const MediaFormat* mediaFormatOf(ByteView start) {
   if (id3TagBytes(start) > 0) return &kMp3;
   if (const MediaFormat* sound = formatOfSoundFrame(start)) return sound;
   return isTransportStream(start) ? &kTransportStream : nullptr;
+}
+
+// Such a file may leave out the brand that promises a still picture, or only the picture.
+bool isHeifWithoutStill(ByteView start) {
+  const std::vector<std::string_view> brands = brandsOf(start);
+  for (const std::string_view promise : {"mif1", "heic", "heix"}) {
+    if (std::ranges::count(brands, promise) == 0) continue;
+    try {
+      const std::optional<ByteView> meta = findBox(start, "meta");
+      const bool hasStill = meta && meta->size() >= 4 && findBox(meta->subspan(4), "pitm");
+      return !hasStill && findBox(start, "moov");
+    } catch (const CutShort&) {
+      return false;
+    }
+  }
+  return true;
 }
 
 std::uint64_t id3TagBytes(ByteView start) {

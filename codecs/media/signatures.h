@@ -26,9 +26,12 @@ struct MediaFormat {
   unsigned traits = 0;
 };
 
-/// For data that has no image's signature, or has HEIF's. Null for anything else, including a HEIC
-/// that has a still picture. An ID3 tag counts as the start of an MP3.
+/// For data that is known to be no image. Null if it is no such container either. An ID3 tag counts
+/// as the start of an MP3.
 const MediaFormat* mediaFormatOf(ByteView start);
+
+/// Whether a HEIF file is only a sequence. False if that cannot be told from so little of it.
+bool isHeifWithoutStill(ByteView start);
 
 /// How long the ID3v2 tag at the start is, or 0.
 std::uint64_t id3TagBytes(ByteView start);

@@ -60,8 +60,8 @@ Result<DecodeResult> ImageDecoder::decode(const ImagePlan& plan, Output output,
   // The smallest decode is enough to show that bytes are an image.
   const Rendition tiny{.box = Size{16, 16}};
 
-  Result<DecodedImage> image =
-      decodePicture(*encoded, plan.source, wantsBitmap ? plan.rendition : tiny, stop, mayBeCut);
+  Result<DecodedImage> image = decodePicture(*encoded, plan.source.frame,
+                                             wantsBitmap ? plan.rendition : tiny, stop, mayBeCut);
   // Only a bitmap can be marked as partial, and a copy on disk may have been cut there.
   if (image && image->original.partial && (!wantsBitmap || isUnchecked))
     image = mayBeCut ? connectionCut() : Error{ErrorKind::Corrupt, "the data is cut short"};
@@ -91,7 +91,7 @@ Result<DecodedImage> ImageDecoder::withinBudget(const Rendition& rendition,
   return decodeWith(DecodeOptions{options.decodeLimits, options.decoders, stop, reserve});
 }
 
-Result<DecodedImage> ImageDecoder::decodePicture(const Encoded& encoded, const SourceSpec& source,
+Result<DecodedImage> ImageDecoder::decodePicture(const Encoded& encoded, FramePosition frame,
                                                  const Rendition& rendition,
                                                  const std::stop_token& stop, bool mayBeCut) {
   const auto decodeAsExcerpt = [&](ByteView excerpt) {
@@ -104,7 +104,13 @@ Result<DecodedImage> ImageDecoder::decodePicture(const Encoded& encoded, const S
   if (!context_.options.media || containerOf(bytes, bytes.size()) != Container::Media)
     return decodeBytes(bytes, rendition, stop, mayBeCut);
   MemorySource whole(bytes);
-  const Result<Bytes> excerpt = makeExcerpt(whole, Container::Media, source, stop);
+  if (mayBeCut) {
+    // Its first frame would not show that.
+    const FramePosition end{FramePosition::Unit::Millionths, FramePosition::kWhole};
+    const Result<Bytes> last = makeExcerpt(whole, Container::Media, end, stop);
+    if (!last && last.error().kind == ErrorKind::Corrupt) return connectionCut();
+  }
+  const Result<Bytes> excerpt = makeExcerpt(whole, Container::Media, frame, stop);
   return excerpt ? decodeAsExcerpt(*excerpt) : excerpt.error();
 }
 
@@ -115,12 +121,12 @@ Container ImageDecoder::containerOf(ByteView start, std::uint64_t size) const {
   return detail::containerOf(start, size, options.media, options.decoders);
 }
 
-Result<Bytes> ImageDecoder::makeExcerpt(ByteSource& file, Container container,
-                                        const SourceSpec& source, const std::stop_token& stop,
+Result<Bytes> ImageDecoder::makeExcerpt(ByteSource& file, Container container, FramePosition frame,
+                                        const std::stop_token& stop,
                                         std::chrono::nanoseconds* timeSpent) const {
   const LoaderOptions& options = context_.options;
-  return detail::makeExcerpt(
-      file, container, {source.frame, options.decodeLimits, options.maxBodyBytes, stop, timeSpent});
+  return detail::makeExcerpt(file, container,
+                             {frame, options.decodeLimits, options.maxBodyBytes, stop, timeSpent});
 }
 
 Result<DecodedImage> ImageDecoder::decodeBytes(ByteView data, const Rendition& rendition,
@@ -183,7 +189,7 @@ Result<ImageDecoder::Encoded> ImageDecoder::readFile(const SourceSpec& source, O
           : containerOf(readRange<Bytes>(*file, 0, kContainerSignBytes), size);
   if (container != Container::None) {
     FileSource parts(*file, size, limit);
-    Result<Bytes> excerpt = makeExcerpt(parts, container, source, stop);
+    Result<Bytes> excerpt = makeExcerpt(parts, container, source.frame, stop);
     if (!excerpt) return excerpt.error();
     return Encoded{std::make_shared<Bytes>(std::move(*excerpt)), true};
   }

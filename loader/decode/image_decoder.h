@@ -46,7 +46,7 @@ class ImageDecoder {
 
   /// As the functions of those names, with the loader's options.
   Container containerOf(ByteView start, std::uint64_t size) const;
-  Result<Bytes> makeExcerpt(ByteSource& file, Container container, const SourceSpec& source,
+  Result<Bytes> makeExcerpt(ByteSource& file, Container container, FramePosition frame,
                             const std::stop_token& stop,
                             std::chrono::nanoseconds* timeSpent = nullptr) const;
 
@@ -68,7 +68,7 @@ class ImageDecoder {
                            const std::stop_token& stop) const;
   Result<std::shared_ptr<const Bytes>> readStored(const SourceSpec& source,
                                                   const StoredEntry& stored);
-  Result<DecodedImage> decodePicture(const Encoded& encoded, const SourceSpec& source,
+  Result<DecodedImage> decodePicture(const Encoded& encoded, FramePosition frame,
                                      const Rendition& rendition, const std::stop_token& stop,
                                      bool mayBeCut);
   /// Runs `decodeWith(DecodeOptions)` within the budget.

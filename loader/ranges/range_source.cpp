@@ -27,7 +27,8 @@ Result<Response> excerptOf(RangedBody::Snapshot& parts, const SourceSpec& source
   // A raw file was known by its size, which a later response need not state.
   const Container container = decoder.containerOf(start, parts.file.size().value_or(0));
   if (container == Container::None) return Error{ErrorKind::NotCached, "the file keeps changing"};
-  Result<Bytes> excerpt = decoder.makeExcerpt(parts.file, container, source, stop, &timeSpent);
+  Result<Bytes> excerpt =
+      decoder.makeExcerpt(parts.file, container, source.frame, stop, &timeSpent);
   if (!excerpt) return excerpt.error();
 
   Response response{.record = std::move(parts.record)};

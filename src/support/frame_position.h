@@ -14,7 +14,7 @@ struct FramePosition {
     Milliseconds,
     Millionths,  ///< Of the video's length.
   };
-  static constexpr double kWhole = 1e6;
+  static constexpr int kWhole = 1'000'000;
 
   bool isDefault() const { return unit == Unit::None; }
 

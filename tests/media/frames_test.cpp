@@ -129,6 +129,23 @@ TEST_F(MediaTest, HalfAFileShowsWhatItHasAndNoOtherFrame) {
   }
 }
 
+TEST_F(MediaTest, AFilmThatAClosingConnectionHasCutIsNotKeptAsWhole) {
+  const std::string film = readFile(numberedFilm("a.mkv", kH264));
+  const RangeServer server({.body = film.substr(0, 200'000), .statesLength = false});
+  options.http.maxRetries = 0;
+  EXPECT_THAT(loader().get(server.url()), FailsWith(ErrorKind::Network));
+  EXPECT_THAT(loader().getBytes(server.url()), FailsWith(ErrorKind::Network));
+  EXPECT_THAT(cacheFiles(".1"), IsEmpty());
+}
+
+TEST_F(MediaTest, AFrameThatIsMadeFromADamagedOneIsRefused) {
+  std::string film = readFile(numberedFilm("a.mp4", kH264));
+  film.replace(film.find("mdat") + 4000, 600, 600, '\xff');
+  const Request request = Request::fromBytes({film.begin(), film.end()});
+  EXPECT_THAT(loader().get(Request(request).frameAt(1s)), FailsWith(ErrorKind::Corrupt));
+  EXPECT_EQ(numberIn(Request(request).frameAt(2s)), "50");
+}
+
 TEST_F(MediaTest, AHeicSequenceWithNoStillPictureIsAFilm) {
   std::string film = readFile(numberedFilm(
       "a.mp4", "-an -c:v libx265 -preset ultrafast -x265-params log-level=0 -tag:v hvc1"));

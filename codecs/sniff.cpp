@@ -62,11 +62,13 @@ DataKind sniffEncodedText(ByteView data) {
 
 std::string whyNotMedia(ByteView data) {
   const MediaFormat* format = mediaFormatOf(data);
-  return concat("the data is ", format && format->has(MediaFormat::kSound) ? "sound" : "a video",
+  std::string_view what = "a video";
+  if (format != nullptr && format->has(MediaFormat::kSound)) what = "sound";
+  if (format != nullptr && format->name == "heics") what = "a HEIC sequence";
 #ifdef TRIPTYCH_HAS_FFMPEG
-                ", not an image, and the media option is off");
+  return concat("the data is ", what, ", not an image: showing it takes a loader's media option");
 #else
-                ", not an image, and Triptych was built without FFmpeg");
+  return concat("the data is ", what, ", not an image, and Triptych was built without FFmpeg");
 #endif
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <QFileIconProvider>
 #include <QFileSystemModel>
 #include <QKeyEvent>
 #include <QListView>
@@ -13,6 +14,7 @@ namespace browser {
 class Folder : public QListView {
  public:
   Folder(triptych::ImageLoader& loader, const QString& path) {
+    files_.setIconProvider(&icons_);
     setModel(&files_);
     setViewMode(IconMode);
     setResizeMode(Adjust);
@@ -37,6 +39,7 @@ class Folder : public QListView {
                                       : QListView::keyPressEvent(event);
   }
 
+  QFileIconProvider icons_;
   QFileSystemModel files_;
 };
 

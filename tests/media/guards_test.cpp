@@ -31,8 +31,7 @@ TEST_F(GuardsTest, ItIsOffUnlessAskedForWhateverTheCacheHolds) {
   restart();
   options.media = false;
   for (const Request& request : requests)
-    EXPECT_THAT(loader().get(request),
-                FailsWith(ErrorKind::Unsupported, "the media option is off"));
+    EXPECT_THAT(loader().get(request), FailsWith(ErrorKind::Unsupported, "media option"));
 }
 
 TEST_F(GuardsTest, OtherContainersAndCodecsAreRefused) {

@@ -20,6 +20,8 @@ void* openLibrary(const std::string& file, std::string& whyNot);
 bool isLibraryLoaded(const std::string& file);
 /// In the library or in one that it needs. Null if there is none.
 void* findFunction(void* library, const char* name);
+/// Keeps the codecs' own code loaded for good, even if it is part of a plugin.
+void keepCodecsLoaded();
 
 /// Of all the process's threads together.
 std::chrono::nanoseconds processorTimeOfProcess();

@@ -4,7 +4,6 @@
 
 #include "codecs/decode_limits.h"
 #include "codecs/platform.h"
-#include "src/support/process.h"
 
 namespace triptych::detail {
 namespace {
@@ -27,7 +26,7 @@ bool Libav::isUnloaded() {
 Libav::Libav(bool isNewToProcess) : LazyLibrary("a video or a song", kPath) {
   if (!isNewToProcess) return;
   defaultFfmpegLog = av_log_default_callback;
-  pinModuleOf(reinterpret_cast<const void*>(&logUnlessOurs));
+  keepCodecsLoaded();
   av_log_set_callback(logUnlessOurs);
 }
 

@@ -28,6 +28,8 @@ bool isLibraryLoaded(const std::string& file) {
 
 void* findFunction(void* library, const char* name) { return dlsym(library, name); }
 
+void keepCodecsLoaded() { keepModuleLoaded(reinterpret_cast<const void*>(&runHelper)); }
+
 std::chrono::nanoseconds processorTimeOfProcess() { return readClock(CLOCK_PROCESS_CPUTIME_ID); }
 
 std::chrono::nanoseconds processorTimeOfThisThread() { return readClock(CLOCK_THREAD_CPUTIME_ID); }
@@ -60,7 +62,7 @@ std::chrono::nanoseconds HelperThread::processorTime() const {
 bool HelperThread::isReadyToRun() const { return isThreadReadyToRun(handle_->thread); }
 
 void HelperThread::abandon() {
-  keepModuleLoaded(reinterpret_cast<const void*>(&runHelper));
+  keepCodecsLoaded();
   giveOnlyIdleTime(handle_->thread);
   pthread_detach(handle_->thread);
   handle_.reset();

@@ -46,6 +46,8 @@ void* findFunction(void* library, const char* name) {
   return functionIn(static_cast<HMODULE>(library), name);
 }
 
+void keepCodecsLoaded() { keepModuleLoaded(reinterpret_cast<const void*>(&runHelper)); }
+
 std::chrono::nanoseconds processorTimeOfProcess() {
   return timeSpentBy(GetCurrentProcess(), GetProcessTimes);
 }
@@ -81,7 +83,7 @@ std::chrono::nanoseconds HelperThread::processorTime() const {
 bool HelperThread::isReadyToRun() const { return false; }
 
 void HelperThread::abandon() {
-  keepModuleLoaded(reinterpret_cast<const void*>(&runHelper));
+  keepCodecsLoaded();
   SetThreadPriority(handle_->thread.get(), THREAD_PRIORITY_IDLE);
   handle_.reset();
 }

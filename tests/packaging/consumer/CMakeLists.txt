@@ -45,6 +45,8 @@ target_link_libraries(uses_cache PRIVATE triptych::cache)
 target_link_options(uses_cache PRIVATE LINKER:--no-as-needed)
 
 if(NOT CACHE_ONLY)
+  add_executable(uses_codecs uses_codecs.cpp)
+  target_link_libraries(uses_codecs PRIVATE triptych::codecs)
   add_executable(loads_image loads_image.cpp)
   target_link_libraries(loads_image PRIVATE triptych::triptych)
   add_executable(lacks_exceptions lacks_exceptions.cpp)

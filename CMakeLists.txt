@@ -8,6 +8,7 @@ include(cmake/compiler.cmake)
 include(cmake/ccache.cmake)
 include(cmake/modules.cmake)
 include(cmake/targets.cmake)
+include(cmake/c_libraries.cmake)
 include(cmake/lazy_formats.cmake)
 include(cmake/dependencies.cmake)
 

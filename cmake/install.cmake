@@ -9,8 +9,12 @@ file(RELATIVE_PATH pc_to_includes ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig
 # the dependencies of only the libraries that it uses. `requires` names our other .pc files.
 function(triptych_install_library name pc_name description requires)
   set(target triptych_${name})
-  install(TARGETS ${target} EXPORT ${target} RUNTIME COMPONENT runtime
-          LIBRARY COMPONENT runtime NAMELINK_COMPONENT development)
+  set(runtime runtime)
+  if(name MATCHES "^qt")
+    set(runtime qt_runtime)
+  endif()
+  install(TARGETS ${target} EXPORT ${target} RUNTIME COMPONENT ${runtime}
+          LIBRARY COMPONENT ${runtime} NAMELINK_COMPONENT development)
   install(EXPORT ${target} NAMESPACE triptych:: FILE triptych-${name}-targets.cmake
           DESTINATION ${package_dir})
 
@@ -66,18 +70,30 @@ if(TARGET triptych_qt)
 endif()
 if(TARGET triptych_qml)
   set(qml_dir ${CMAKE_INSTALL_LIBDIR}/qt6/qml/Triptych)
-  install(TARGETS triptych_qml DESTINATION ${qml_dir} COMPONENT runtime)
+  install(TARGETS triptych_qml DESTINATION ${qml_dir} COMPONENT qt_runtime)
   # A static build is packaged with no runtime, and its tools still need these.
   set(component development)
   if(BUILD_SHARED_LIBS)
-    set(component runtime)
+    set(component qt_runtime)
   endif()
   install(FILES ${PROJECT_BINARY_DIR}/qml/Triptych/qmldir
                 ${PROJECT_BINARY_DIR}/qml/Triptych/triptych.qmltypes
           DESTINATION ${qml_dir} COMPONENT ${component})
 endif()
 
-install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/triptych TYPE INCLUDE)
+if(TARGET triptych_c)
+  triptych_install_c_library(c c.h "Triptych's C API" "")
+endif()
+if(TARGET triptych_gtk4)
+  triptych_install_c_library(gtk4 gtk.h "Triptych for GTK 4" gtk4)
+endif()
+if(TARGET triptych_gtk4_introspection)
+  set(stem ${PROJECT_BINARY_DIR}/loader/gtk/TriptychGtk-1.0)
+  install(FILES ${stem}.typelib DESTINATION ${CMAKE_INSTALL_LIBDIR}/girepository-1.0 COMPONENT gtk4_runtime)
+  install(FILES ${stem}.gir DESTINATION ${CMAKE_INSTALL_DATADIR}/gir-1.0 COMPONENT gtk4_development)
+endif()
+
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/triptych TYPE INCLUDE PATTERN c.h EXCLUDE PATTERN gtk.h EXCLUDE)
 configure_file(${CMAKE_CURRENT_LIST_DIR}/triptych-config.cmake.in triptych-config.cmake @ONLY)
 write_basic_package_version_file(triptych-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES ${PROJECT_BINARY_DIR}/triptych-config.cmake

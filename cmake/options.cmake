@@ -1,11 +1,12 @@
 option(TRIPTYCH_BUILD_COMMAND "Build the triptych command" ${PROJECT_IS_TOP_LEVEL})
+option(TRIPTYCH_BUILD_C_API "Build triptych::c, a shared library for C and other languages" ON)
 option(TRIPTYCH_INSTALL "Add install rules" ${PROJECT_IS_TOP_LEVEL})
 option(TRIPTYCH_CACHE_ONLY "Build only triptych::cache, which needs no curl or codec" OFF)
 option(TRIPTYCH_LINK_CODECS "Link the larger codecs' libraries, and do not load them on first use" OFF)
 option(TRIPTYCH_PLAIN_POSIX "On Linux, make only the calls that other POSIX systems have" OFF)
 
 # AUTO uses a library if it is found; ON insists on it.
-foreach(feature WEBP GIF AVIF HEIC JXL TIFF SVG FFMPEG BROTLI ZSTD ISAL QT SDL)
+foreach(feature WEBP GIF AVIF HEIC JXL TIFF SVG FFMPEG BROTLI ZSTD ISAL QT GTK SDL)
   set(TRIPTYCH_WITH_${feature} AUTO CACHE STRING "Use ${feature}: AUTO, ON or OFF")
   set_property(CACHE TRIPTYCH_WITH_${feature} PROPERTY STRINGS AUTO ON OFF)
 endforeach()

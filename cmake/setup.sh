@@ -14,8 +14,10 @@ test_packages=(libgtest-dev libgmock-dev libokhttp-java default-jdk-headless
 qt_packages=(qt6-base-dev qt6-declarative-dev qt6-qpa-plugins qml6-module-qtquick
   qml6-module-qtqml qml6-module-qtqml-workerscript qml6-module-qtquick-layouts qml6-module-qtquick-window
   fonts-dejavu-core xvfb xauth libgl1-mesa-dri)
+gtk_packages=(libgtk-4-dev libgirepository1.0-dev gobject-introspection fonts-dejavu-core)
+gtk_test_packages=(python3-gi gir1.2-gtk-4.0 gir1.2-adw-1 xvfb libgl1-mesa-dri)
 gallery_packages=(libsdl2-dev libimgui-dev libstb-dev)
-bench_packages=(qt6-base-dev libvips-dev libvips-tools curl time)
+bench_packages=(qt6-base-dev libvips-dev libvips-tools libsoup-3.0-dev curl time)
 clang_packages=(clang-19 libclang-rt-19-dev)
 
 # Quicker from nothing on few cores, and slower after an edit.

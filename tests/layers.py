@@ -35,7 +35,7 @@ def findings() -> list[str]:
         return next((folder for folder in order if path.startswith(folder)), None)
 
     for top in {folder.split("/")[0] for folder in order}:
-        for file in sorted([*(ROOT / top).rglob("*.h"), *(ROOT / top).rglob("*.cpp")]):
+        for file in sorted([*(ROOT / top).rglob("*.h"), *(ROOT / top).rglob("*.c"), *(ROOT / top).rglob("*.cpp")]):
             name = file.relative_to(ROOT).as_posix()
             own = folder_of(name)
             if own is None:

@@ -19,7 +19,20 @@ import sys
 ROOT = pathlib.Path(__file__).resolve().parents[1]
 FOLDERS = ("include", "src", "codecs", "loader", "demo", "tests")
 PASSED = pathlib.Path(os.environ.get("XDG_CACHE_HOME") or pathlib.Path.home() / ".cache") / "triptych-lint"
-TIDY = ["clang-tidy-19", "--quiet", f"--config-file={ROOT / '.clang-tidy'}"]
+TIDY = ["clang-tidy-19", "--quiet"]
+
+
+@dataclasses.dataclass(frozen=True)
+class Language:
+    compiler: str
+    standard: str
+    settings: pathlib.Path
+
+
+LANGUAGES = {
+    ".cpp": Language("clang++-19", "-std=c++20", ROOT / ".clang-tidy"),
+    ".c": Language("clang-19", "-std=gnu11", ROOT / "tests/clang-tidy-c.yaml"),
+}
 
 
 @dataclasses.dataclass
@@ -34,18 +47,20 @@ class Batch:
         for flag in re.findall(r" (-[DI]\S+|-isystem \S+|-fPIC)", entry["command"]):
             self.flags[flag.replace('\\"', '"')] = None
 
-    def passes(self, file: pathlib.Path) -> bool:
+    def passes(self, stem: pathlib.Path) -> bool:
+        file = stem.with_suffix(pathlib.Path(self.units[0]).suffix)
+        language = LANGUAGES[file.suffix]
         file.write_text(
             "".join(
                 f'#define main main{number}\n#include "{unit}"\n#undef main\n'
                 for number, unit in enumerate(self.units)
             )
         )
-        flags = ["-std=c++20", "-w", *(word for flag in self.flags for word in flag.split())]
+        flags = [language.standard, "-w", *(word for flag in self.flags for word in flag.split())]
         digest = digest_of_inputs(file, flags)
         if digest and (PASSED / digest).exists():
             return True
-        if not passes([*TIDY, str(file), "--", *flags]):
+        if not passes([*TIDY, f"--config-file={language.settings}", str(file), "--", *flags]):
             return False
         if digest and digest == digest_of_inputs(file, flags):
             PASSED.mkdir(parents=True, exist_ok=True)
@@ -55,12 +70,13 @@ class Batch:
 
 def digest_of_inputs(file: pathlib.Path, flags: list[str]) -> str | None:
     """Covers clang-tidy's version, its settings, the flags, and the name and text of each file read."""
-    listed = subprocess.run(["clang++-19", "-M", str(file), *flags], capture_output=True, text=True, check=False)
+    language = LANGUAGES[file.suffix]
+    listed = subprocess.run([language.compiler, "-M", str(file), *flags], capture_output=True, text=True, check=False)
     if listed.returncode != 0:
         return None
     _target, _file, *headers = shlex.split(listed.stdout.replace("\\\n", " "))
     version = subprocess.check_output([TIDY[0], "--version"])
-    texts = [pathlib.Path(name).read_bytes() for name in (ROOT / ".clang-tidy", file, *headers)]
+    texts = [pathlib.Path(name).read_bytes() for name in (language.settings, file, *headers)]
     digest = hashlib.sha256()
     for part in (version, repr(flags + headers).encode(), *texts):
         digest.update(hashlib.sha256(part.replace(bytes(ROOT), b"")).digest())
@@ -75,7 +91,8 @@ def batches(build: pathlib.Path) -> list[Batch]:
             continue
         folder, in_unity_build, _ = unit.partition("/CMakeFiles/")
         # Highway's files include themselves, and every fuzzer defines the same function.
-        grouped[folder if in_unity_build and not folder.endswith("fuzz") else unit].add(entry)
+        is_batched = in_unity_build and not folder.endswith("fuzz")
+        grouped[folder + pathlib.Path(unit).suffix if is_batched else unit].add(entry)
     return sorted(grouped.values(), key=lambda batch: -len(batch.units))
 
 
@@ -104,12 +121,12 @@ def main(build: pathlib.Path, for_windows: bool) -> int:
     sources = [
         str(path)
         for folder in FOLDERS
-        for pattern in ("*.h", "*.cpp")
+        for pattern in ("*.h", "*.c", "*.cpp")
         for path in (ROOT / folder).rglob(pattern)
     ]
     chosen = windows_batches(build) if for_windows else batches(build)
     with concurrent.futures.ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-        checks = [pool.submit(batch.passes, build / f"lint{n}.cpp") for n, batch in enumerate(chosen)]
+        checks = [pool.submit(batch.passes, build / f"lint{n}") for n, batch in enumerate(chosen)]
         if not for_windows:
             checks.append(pool.submit(passes, ["clang-format-19", "--dry-run", "--Werror", *sources]))
             checks.append(pool.submit(passes, [str(ROOT / "tests/layers.py")]))

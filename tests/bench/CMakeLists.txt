@@ -36,3 +36,7 @@ triptych_add_benchmark(views triptych_test_support triptych::qt_widgets Qt6::Net
 foreach(name disk fling hosting long_list many_hosts rate_limit soak)
   triptych_add_benchmark(${name} triptych_test_support)
 endforeach()
+if(TARGET triptych::gtk4)
+  pkg_check_modules(TRIPTYCH_SOUP REQUIRED QUIET IMPORTED_TARGET libsoup-3.0)
+  triptych_add_benchmark(gtk_grid triptych_test_support triptych::gtk4 PkgConfig::TRIPTYCH_SOUP)
+endif()

@@ -1,6 +1,9 @@
 add_executable(serve_during serve_during.cpp)
 target_link_libraries(serve_during PRIVATE triptych_test_support)
 
+if(NOT TARGET triptych::c)
+  return()
+endif()
 set(ways installed fetched)
 find_program(TRIPTYCH_DPKG_SHLIBDEPS dpkg-shlibdeps)
 if(TRIPTYCH_DPKG_SHLIBDEPS)

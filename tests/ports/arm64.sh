@@ -31,7 +31,7 @@ step_arm64() {
   need_packages g++-aarch64-linux-gnu qemu-user-static
   once libraries unpack_arm64_libraries "${libraries[@]}"
   configure arm64 --toolchain "$root/tests/ports/arm64.cmake" -DCMAKE_BUILD_TYPE=Release -DTRIPTYCH_WERROR=ON \
-    -DTRIPTYCH_INSTALL=OFF -DTRIPTYCH_WITH_{WEBP,GIF,AVIF,HEIC,JXL,TIFF,SVG}=ON -DTRIPTYCH_WITH_{QT,SDL}=OFF
+    -DTRIPTYCH_INSTALL=OFF -DTRIPTYCH_WITH_{WEBP,GIF,AVIF,HEIC,JXL,TIFF,SVG}=ON -DTRIPTYCH_WITH_{QT,GTK,SDL}=OFF
   build arm64
   with_emulation ctest --test-dir "$root/build/arm64" -j "$(nproc)" --output-on-failure --no-tests=error
   [[ -d $root/../shared/corpus ]] || { say "No corpus, so the pictures are not compared."; return; }

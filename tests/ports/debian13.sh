@@ -27,7 +27,9 @@ step_debian13() {
   in_root "$system" bash -ec 'cd /work/triptych
     demo/run
     source cmake/setup.sh
-    need_packages "${qt_packages[@]}" "${gallery_packages[@]}" libheif-plugin-x265
+    need_packages "${qt_packages[@]}" "${gtk_packages[@]}" "${gtk_test_packages[@]}" "${gallery_packages[@]}" \
+      libheif-plugin-x265
     tests/run
-    test -x build/test/bin/triptych-gallery -a -x build/test/bin/gallery_tests -a -x build/test/bin/qt_tests'
+    test -x build/test/bin/triptych-gallery -a -x build/test/bin/gallery_tests -a -x build/test/bin/qt_tests
+    ctest --test-dir build/test -N | grep -q Gtk.Views'
 }

@@ -74,12 +74,18 @@ check_windows_dlls() {
   # shellcheck disable=SC2016
   WINEPATH="$installed/bin;$WINEPATH" "$root/build/strict/bin/serve_during" \
     sh -c 'wine "$0" "$IMAGE_URL" | grep "^network 24"' "$consumer/loads_image.exe"
+  cmake -S "$root/tests/packaging/consumer/c" -B "$consumer/c" -G Ninja "$1" "-DCMAKE_PREFIX_PATH=$installed" >/dev/null
+  ninja -C "$consumer/c"
+  lacks_export "$installed/bin/libtriptych_c.dll" '\] _Z'
+  # shellcheck disable=SC2016
+  WINEPATH="$installed/bin;$WINEPATH" "$root/build/strict/bin/serve_during" \
+    sh -c 'wine "$0" "$IMAGE_URL" | grep "^24"' "$consumer/c/loads_from_c.exe"
 }
 
 step_windows() {
   local prefix=$ports/windows
   local options=("-DCMAKE_TOOLCHAIN_FILE=$root/tests/ports/windows.cmake" "-DCMAKE_PREFIX_PATH=$prefix"
-    -DTRIPTYCH_WERROR=ON -DTRIPTYCH_WITH_{WEBP,GIF}=ON -DTRIPTYCH_WITH_{QT,SDL}=OFF "$large_batches")
+    -DTRIPTYCH_WERROR=ON -DTRIPTYCH_WITH_{WEBP,GIF}=ON -DTRIPTYCH_WITH_{QT,GTK,SDL}=OFF "$large_batches")
   need_windows_libraries
   need_packages clang-19 clang-tidy-19 python3
   prepare_strict

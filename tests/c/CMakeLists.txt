@@ -1,0 +1,6 @@
+add_library(c_api_test_objects OBJECT arguments_test.c callbacks_test.c images_test.c requests_test.c)
+set_target_properties(c_api_test_objects PROPERTIES C_STANDARD 99 C_EXTENSIONS OFF)
+target_compile_options(c_api_test_objects PRIVATE $<$<NOT:$<BOOL:${MSVC}>>:-pedantic-errors>)
+target_include_directories(c_api_test_objects PRIVATE ${PROJECT_SOURCE_DIR})
+target_link_libraries(c_api_test_objects PUBLIC triptych::c)
+triptych_add_suite(c_api harness.cpp LINK c_api_test_objects)

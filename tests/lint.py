@@ -48,7 +48,7 @@ class Batch:
             self.flags[flag.replace('\\"', '"')] = None
 
     def passes(self, stem: pathlib.Path) -> bool:
-        file = stem.with_suffix(pathlib.Path(self.units[0]).suffix)
+        file = stem.with_suffix(".c" if self.units[0].endswith(".c") else ".cpp")
         language = LANGUAGES[file.suffix]
         file.write_text(
             "".join(

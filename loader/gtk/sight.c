@@ -72,7 +72,7 @@ double scale_of_widget(GtkWidget* widget) {
   graphene_matrix_t matrix;
   if (!gtk_widget_compute_transform(widget, GTK_WIDGET(native), &matrix)) return scale;
   const double zoom =
-      hypot(graphene_matrix_get_value(&matrix, 0, 0), graphene_matrix_get_value(&matrix, 0, 1));
+      hypotf(graphene_matrix_get_value(&matrix, 0, 0), graphene_matrix_get_value(&matrix, 0, 1));
   // What is shrunk is mostly on its way in, and will soon have its own size.
   return zoom > 1.01 ? scale * zoom : scale;
 }

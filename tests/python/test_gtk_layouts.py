@@ -209,13 +209,14 @@ class ListTest(GtkCase):
                 self.server.released.clear()
                 self.show_list(kind, cell, "/60x40/held")
                 self.until(lambda: self.server.targets)
-                self.scroll_to(100_000)
+                self.scroll_to(30_000)
+                self.scroll_to(120_000)
                 in_sight = {number for _, number in self.cells_in_sight()}
 
                 def asked():
                     """Each row that has been asked for since the jump, in order, and how urgently."""
                     requests = [(number_in(target), headers["Priority"]) for target, headers in self.server.requests]
-                    return {number: priority for number, priority in requests if number > 200}
+                    return {number: priority for number, priority in requests if number > min(in_sight) / 2}
 
                 self.until(asked)
                 self.next_frame(3)

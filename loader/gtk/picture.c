@@ -4,7 +4,7 @@
 #include "loader/gtk/view.h"
 
 // A layout may squeeze the longer side to this, so that a picture never vanishes.
-enum { LEAST_SIDE = 32 };
+static const double LEAST_SIDE = 32;
 
 struct _TriptychGtkPicture {
   GtkWidget parent;

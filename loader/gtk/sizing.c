@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-enum { LONGEST_SIDE = 16384 };
+static const double LONGEST_SIDE = 16384;
 
 static int whole_side(double length) { return length > 0 ? MAX(1, (int)lround(length)) : 0; }
 

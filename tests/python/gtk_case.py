@@ -68,21 +68,25 @@ class GtkCase(unittest.TestCase):
         faulthandler.dump_traceback_later(120, exit=True)
         # PyGObject 3.42 says this of any property that is given a new object.
         warnings.filterwarnings("ignore", "Expecting to marshal a borrowed reference")
-        self.server = Server(MAIN.wakeup)
-        self.url = self.server.url
         self.window = None
         self.handler_errors = []
         sys.excepthook = lambda _kind, error, _trace: self.handler_errors.append(error)
-        self.use_loader()
+        self.start_afresh()
 
     def tearDown(self):
         if self.window:
             self.window.destroy()
         self.loader = self.window = None
         TriptychGtk.set_default_loader(None)
-        self.server.close()
         gc.collect()
         self.assertEqual(self.handler_errors, [])
+
+    def start_afresh(self):
+        """With a server and a loader that no earlier view is still using."""
+        self.server = Server(MAIN.wakeup)
+        self.addCleanup(self.server.close)
+        self.url = self.server.url
+        self.use_loader()
 
     def use_loader(self, **properties):
         self.loader = TriptychGtk.Loader(**{"cache_directory": tempfile.mkdtemp(dir=HOME.name), **properties})

@@ -91,8 +91,7 @@ class LayoutTest(GtkCase):
     def test_a_long_feed_loads_near_the_viewport_and_lets_go_of_what_is_far(self):
         for kind in ("widget", "paintable"):
             with self.subTest(kind):
-                self.use_loader()
-                self.server.requests.clear()
+                self.start_afresh()
                 urls = [self.url(f"/{n}/800x800") for n in range(300)]
                 feed = [TriptychGtk.Picture(url=url) if kind == "widget" else
                         Gtk.Picture(paintable=TriptychGtk.Paintable(url=url), height_request=200) for url in urls]
@@ -153,8 +152,7 @@ class LayoutTest(GtkCase):
 
 class ListTest(GtkCase):
     def show_list(self, kind, cell, suffix="/60x40"):
-        self.use_loader()
-        self.server.requests.clear()
+        self.start_afresh()
         self.urls = Gtk.StringList.new([self.url(f"/{n}{suffix}") for n in range(10_000)])
         self.view = kind(model=Gtk.NoSelection(model=self.urls), factory=factory(cell))
         if kind is Gtk.GridView:
@@ -206,7 +204,6 @@ class ListTest(GtkCase):
     def test_what_is_in_sight_goes_first_and_what_is_far_never(self):
         for name, kind, cell in self.each_list():
             with self.subTest(name):
-                self.server.released.clear()
                 self.show_list(kind, cell, "/60x40/held")
                 self.until(lambda: self.server.targets)
                 self.scroll_to(30_000)

@@ -101,17 +101,17 @@ class ViewTests:
     def test_hiding_cancels_and_showing_starts_again(self):
         for hidden in ("widget", "window"):
             with self.subTest(hidden):
-                widget, _ = self.make(url=self.url(f"/red/held/{hidden}"))
-                self.server.released.clear()
+                self.start_afresh()
+                widget, _ = self.make(url=self.url("/red/held"))
                 self.show(box(widget))
-                self.until(lambda: f"/red/held/{hidden}" in self.server.targets)
+                self.until(lambda: self.server.targets)
                 (widget if hidden == "widget" else self.window).set_visible(False)
                 if hidden == "widget":
                     self.next_frame()
-                self.load(self.url(f"/blue/{hidden}"))
+                self.load(self.url("/blue"))
                 widget.set_visible(True)
                 self.window.set_visible(True)
-                self.until(lambda: self.server.targets.count(f"/red/held/{hidden}") == 2)
+                self.until(lambda: self.server.targets.count("/red/held") == 2)
                 self.server.release()
                 self.until_shown(widget, RED)
 

@@ -1,4 +1,4 @@
-# Compiles every C++ example in the README and the docs.
+# Compiles every example in C++ or C in the README and the docs.
 file(GLOB pages CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/README.md ${PROJECT_SOURCE_DIR}/docs/*.md)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${pages})
 
@@ -34,3 +34,23 @@ target_include_directories(doc_examples PRIVATE ${PROJECT_SOURCE_DIR})
 triptych_build_quickly(doc_examples)
 target_link_libraries(doc_examples PRIVATE triptych::triptych nlohmann_json::nlohmann_json
                                            $<TARGET_NAME_IF_EXISTS:triptych::qt>)
+
+# Each example in C is a whole file.
+set(count 0)
+foreach(page ${pages})
+  file(READ ${page} text)
+  while(text MATCHES "```c\n([^`]*)```(.*)")
+    set(example "${CMAKE_MATCH_1}")
+    set(text "${CMAKE_MATCH_2}")
+    math(EXPR count "${count} + 1")
+    set(library triptych::c)
+    if(example MATCHES "triptych/gtk.h")
+      set(library triptych::gtk4)
+    endif()
+    if(TARGET ${library})
+      file(GENERATE OUTPUT example${count}.c CONTENT "${example}")
+      add_library(doc_example_c${count} OBJECT ${CMAKE_CURRENT_BINARY_DIR}/example${count}.c)
+      target_link_libraries(doc_example_c${count} PRIVATE ${library})
+    endif()
+  endwhile()
+endforeach()

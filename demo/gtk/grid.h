@@ -12,7 +12,7 @@ inline constexpr char kCell[] = R"(
       <object class="TriptychGtkPicture">
         <property name="width-request">128</property>
         <property name="height-request">128</property>
-        <property name="content-fit">cover</property>
+        <property name="fit">cover</property>
         <binding name="url">
           <lookup name="string" type="GtkStringObject">
             <lookup name="item">GtkListItem</lookup>

@@ -77,6 +77,24 @@ typedef enum {
 GType triptych_gtk_cache_policy_get_type(void);
 
 /**
+ * TriptychGtkFit:
+ * @TRIPTYCH_GTK_FIT_FILL: Stretched to the box.
+ * @TRIPTYCH_GTK_FIT_CONTAIN: Inside the box, keeping its shape.
+ * @TRIPTYCH_GTK_FIT_COVER: Scaled to cover the box, and cut.
+ * @TRIPTYCH_GTK_FIT_SCALE_DOWN: Inside the box, and never enlarged.
+ *
+ * How an image goes into a box. These are the values of `GtkContentFit`, which some bindings lack.
+ */
+typedef enum {
+  TRIPTYCH_GTK_FIT_FILL = 0,
+  TRIPTYCH_GTK_FIT_CONTAIN = 1,
+  TRIPTYCH_GTK_FIT_COVER = 2,
+  TRIPTYCH_GTK_FIT_SCALE_DOWN = 3
+} TriptychGtkFit;
+#define TRIPTYCH_GTK_TYPE_FIT (triptych_gtk_fit_get_type())
+GType triptych_gtk_fit_get_type(void);
+
+/**
  * TriptychGtkStatus:
  * @TRIPTYCH_GTK_STATUS_EMPTY: It has no source.
  * @TRIPTYCH_GTK_STATUS_LOADING: It is loading, or will once it is near enough to be seen.
@@ -174,7 +192,7 @@ void triptych_gtk_set_default_loader(TriptychGtkLoader* loader);
  * @request: What to load.
  * @width: The box to fit, in device pixels, or 0 for no limit.
  * @height: Likewise.
- * @fit: With %GTK_CONTENT_FIT_COVER or %GTK_CONTENT_FIT_FILL, the texture is exactly the box.
+ * @fit: With `cover` or `fill`, the texture is exactly the box.
  * @cancellable: (nullable): Stops the work, unless another load shares it.
  * @callback: (scope async) (nullable): Called in this thread's default main context.
  * @user_data: For @callback.
@@ -182,7 +200,7 @@ void triptych_gtk_set_default_loader(TriptychGtkLoader* loader);
  * Loads a texture. Of an animation, that is the first frame.
  */
 void triptych_gtk_loader_load_async(TriptychGtkLoader* self, const TriptychGtkRequest* request,
-                                    int width, int height, GtkContentFit fit,
+                                    int width, int height, TriptychGtkFit fit,
                                     GCancellable* cancellable, GAsyncReadyCallback callback,
                                     gpointer user_data);
 
@@ -268,7 +286,7 @@ GtkWidget* triptych_gtk_picture_new(const char* url);
  * TriptychGtkPaintable:
  *
  * An image for a `GtkPicture`, a `GtkImage`, an avatar or your own drawing. It loads when it is
- * drawn, at that size in device pixels. With a `content-fit` of `cover` or `fill` it has no size of
+ * drawn, at that size in device pixels. With a `fit` of `cover` or `fill` it has no size of
  * its own. Otherwise it has the original's, once that has loaded.
  */
 #define TRIPTYCH_GTK_TYPE_PAINTABLE (triptych_gtk_paintable_get_type())

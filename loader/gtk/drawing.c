@@ -25,7 +25,7 @@ static gboolean end_round(gpointer data) {
 
 // Takes note of a drawing by a widget that is not ours, and loads for it.
 static Place learn_from_drawing(TriptychGtkPaintable* self, Area area) {
-  if (self->announced.has_shape && self->fit == GTK_CONTENT_FIT_CONTAIN) {
+  if (self->announced.has_shape && self->fit == TRIPTYCH_GTK_FIT_CONTAIN) {
     const double ratio = (double)self->announced.size.width / self->announced.size.height;
     area = larger_area(area, (Area){area.height * ratio, area.width / ratio});
   }
@@ -56,7 +56,7 @@ static GdkRGBA text_color(GtkWidget* widget) {
   return color;
 }
 
-static void draw_fitted(GtkSnapshot* snapshot, GdkPaintable* picture, Area size, GtkContentFit fit,
+static void draw_fitted(GtkSnapshot* snapshot, GdkPaintable* picture, Area size, TriptychGtkFit fit,
                         Area area, Place place) {
   const graphene_rect_t bounds =
       place_picture(size.width, size.height, fit, area.width, area.height, place.scale);
@@ -86,9 +86,9 @@ static void draw_image(TriptychGtkPaintable* self, GtkSnapshot* snapshot, Area a
                         : self->content.original;
   // A widget that has been told the shape has fitted it already, or means to stretch it.
   const gboolean is_fitted =
-      !self->has_owner && self->announced.has_shape && self->fit == GTK_CONTENT_FIT_CONTAIN;
+      !self->has_owner && self->announced.has_shape && self->fit == TRIPTYCH_GTK_FIT_CONTAIN;
   draw_fitted(snapshot, GDK_PAINTABLE(frame), (Area){size.width, size.height},
-              is_fitted ? GTK_CONTENT_FIT_FILL : self->fit, area, place);
+              is_fitted ? TRIPTYCH_GTK_FIT_FILL : self->fit, area, place);
   if (self->content.playback != NULL && self->is_playing && place.sight == SIGHT_SEEN) {
     playback_continue(self->content.playback,
                       place.widget != NULL ? gtk_widget_get_frame_clock(place.widget) : NULL);

@@ -50,7 +50,7 @@ static gboolean start_async_load(gpointer task) {
 }
 
 void triptych_gtk_loader_load_async(TriptychGtkLoader* self, const TriptychGtkRequest* request,
-                                    int width, int height, GtkContentFit fit,
+                                    int width, int height, TriptychGtkFit fit,
                                     GCancellable* cancellable, GAsyncReadyCallback callback,
                                     gpointer user_data) {
   g_return_if_fail(TRIPTYCH_GTK_IS_LOADER(self) && request != NULL);

@@ -59,7 +59,7 @@ void paintable_announce(TriptychGtkPaintable* self) {
 void paintable_load_for(TriptychGtkPaintable* self, Place place) {
   Area area = self->area;
   const Size original = self->content.original;
-  if (self->fit == GTK_CONTENT_FIT_SCALE_DOWN && size_is_set(original))
+  if (self->fit == TRIPTYCH_GTK_FIT_SCALE_DOWN && size_is_set(original))
     area = (Area){fmin(area.width, original.width), fmin(area.height, original.height)};
   const Size size = size_in_device_pixels(area.width, area.height, place.scale);
   content_follow(&self->content, place.sight, (Box){size, self->fit});
@@ -154,9 +154,9 @@ static gboolean store_property(TriptychGtkPaintable* self, guint id, const GValu
     case VIEW_LOADER: return g_set_object(&self->loader, g_value_get_object(value));
     case VIEW_PLACEHOLDER: return set_stand_in(self, &self->placeholder, g_value_get_object(value));
     case VIEW_FALLBACK: return set_stand_in(self, &self->fallback, g_value_get_object(value));
-    case VIEW_CONTENT_FIT:
-      if (self->fit == (GtkContentFit)g_value_get_enum(value)) return FALSE;
-      self->fit = (GtkContentFit)g_value_get_enum(value);
+    case VIEW_FIT:
+      if (self->fit == (TriptychGtkFit)g_value_get_enum(value)) return FALSE;
+      self->fit = (TriptychGtkFit)g_value_get_enum(value);
       return TRUE;
     case VIEW_PLAYING:
       if (self->is_playing == g_value_get_boolean(value)) return FALSE;
@@ -186,7 +186,7 @@ static void paintable_get_property(GObject* object, guint id, GValue* value, GPa
     case VIEW_FILE: g_value_set_object(value, self->file); break;
     case VIEW_REQUEST: g_value_set_boxed(value, self->request); break;
     case VIEW_LOADER: g_value_set_object(value, self->loader); break;
-    case VIEW_CONTENT_FIT: g_value_set_enum(value, self->fit); break;
+    case VIEW_FIT: g_value_set_enum(value, self->fit); break;
     case VIEW_PLACEHOLDER: g_value_set_object(value, self->placeholder); break;
     case VIEW_FALLBACK: g_value_set_object(value, self->fallback); break;
     case VIEW_PLAYING: g_value_set_boolean(value, self->is_playing); break;
@@ -240,7 +240,7 @@ static void triptych_gtk_paintable_class_init(TriptychGtkPaintableClass* klass) 
 }
 
 static void triptych_gtk_paintable_init(TriptychGtkPaintable* self) {
-  self->fit = GTK_CONTENT_FIT_CONTAIN;
+  self->fit = TRIPTYCH_GTK_FIT_CONTAIN;
   self->is_playing = TRUE;
   self->hosts = hosts_new(G_OBJECT(self), paintable_follow);
   content_init(&self->content, on_content_changed, on_new_frame, self);

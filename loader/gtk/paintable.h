@@ -18,7 +18,7 @@ struct _TriptychGtkPaintable {
   GFile* file;
   TriptychGtkRequest* request;
   TriptychGtkLoader* loader;
-  GtkContentFit fit;
+  TriptychGtkFit fit;
   GdkPaintable *placeholder, *fallback;
   gboolean is_playing;
 

@@ -35,7 +35,7 @@ static gboolean length_follows_shape(GtkWidget* widget, GtkOrientation orientati
 
 static int scaled_length(const TriptychGtkPaintable* paintable, int length, double zoom) {
   const gboolean is_limited =
-      paintable->fit == GTK_CONTENT_FIT_SCALE_DOWN && paintable->announced.has_shape;
+      paintable->fit == TRIPTYCH_GTK_FIT_SCALE_DOWN && paintable->announced.has_shape;
   return (int)fmin(ceil(length * (is_limited ? fmin(zoom, 1) : zoom) - 1e-6), G_MAXINT / 2);
 }
 
@@ -99,7 +99,7 @@ static void picture_root(GtkWidget* widget) {
 
 static void picture_set_property(GObject* object, guint id, const GValue* value, GParamSpec* spec) {
   g_object_set_property(G_OBJECT(TRIPTYCH_GTK_PICTURE(object)->paintable), spec->name, value);
-  if (id == VIEW_CONTENT_FIT) gtk_widget_queue_resize(GTK_WIDGET(object));
+  if (id == VIEW_FIT) gtk_widget_queue_resize(GTK_WIDGET(object));
 }
 
 static void picture_get_property(GObject* object, G_GNUC_UNUSED guint id, GValue* value,

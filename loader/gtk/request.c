@@ -90,9 +90,9 @@ void triptych_gtk_request_set_cache_policy(TriptychGtkRequest* self,
   check_setter(self, triptych_request_set_cache_policy(self->request, policy));
 }
 
-static triptych_fit fit_for_loading(GtkContentFit fit) {
-  if (fit == GTK_CONTENT_FIT_COVER) return TRIPTYCH_FIT_COVER;
-  return fit == GTK_CONTENT_FIT_FILL ? TRIPTYCH_FIT_FILL : TRIPTYCH_FIT_CONTAIN;
+static triptych_fit fit_for_loading(TriptychGtkFit fit) {
+  if (fit == TRIPTYCH_GTK_FIT_COVER) return TRIPTYCH_FIT_COVER;
+  return fit == TRIPTYCH_GTK_FIT_FILL ? TRIPTYCH_FIT_FILL : TRIPTYCH_FIT_CONTAIN;
 }
 
 triptych_request* request_for_box(const TriptychGtkRequest* self, Box box, GError** error) {

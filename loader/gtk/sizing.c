@@ -28,14 +28,14 @@ gboolean bitmap_suits(Size bitmap, Size original, Box wanted) {
   return needed <= 1 + 1.0 / MIN(bitmap.width, bitmap.height) && needed > 0.5;
 }
 
-graphene_rect_t place_picture(double picture_width, double picture_height, GtkContentFit fit,
+graphene_rect_t place_picture(double picture_width, double picture_height, TriptychGtkFit fit,
                               double width, double height, double scale) {
-  if (fit == GTK_CONTENT_FIT_FILL || picture_width <= 0 || picture_height <= 0)
+  if (fit == TRIPTYCH_GTK_FIT_FILL || picture_width <= 0 || picture_height <= 0)
     return GRAPHENE_RECT_INIT(0, 0, (float)(round(width * scale) / scale),
                               (float)(round(height * scale) / scale));
   const double across = width / picture_width, down = height / picture_height;
-  double zoom = fit == GTK_CONTENT_FIT_COVER ? fmax(across, down) : fmin(across, down);
-  if (fit == GTK_CONTENT_FIT_SCALE_DOWN) zoom = fmin(zoom, 1);
+  double zoom = fit == TRIPTYCH_GTK_FIT_COVER ? fmax(across, down) : fmin(across, down);
+  if (fit == TRIPTYCH_GTK_FIT_SCALE_DOWN) zoom = fmin(zoom, 1);
   const double pixels_across = fmax(1, round(picture_width * zoom * scale));
   const double pixels_down = fmax(1, round(picture_height * zoom * scale));
   return GRAPHENE_RECT_INIT((float)(trunc((width * scale - pixels_across) / 2) / scale),

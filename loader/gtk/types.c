@@ -24,6 +24,12 @@ G_DEFINE_ENUM_TYPE(TriptychGtkCachePolicy, triptych_gtk_cache_policy,
                    G_DEFINE_ENUM_VALUE(TRIPTYCH_GTK_CACHE_POLICY_IGNORE_SERVER_RULES,
                                        "ignore-server-rules"))
 
+G_DEFINE_ENUM_TYPE(TriptychGtkFit, triptych_gtk_fit,
+                   G_DEFINE_ENUM_VALUE(TRIPTYCH_GTK_FIT_FILL, "fill"),
+                   G_DEFINE_ENUM_VALUE(TRIPTYCH_GTK_FIT_CONTAIN, "contain"),
+                   G_DEFINE_ENUM_VALUE(TRIPTYCH_GTK_FIT_COVER, "cover"),
+                   G_DEFINE_ENUM_VALUE(TRIPTYCH_GTK_FIT_SCALE_DOWN, "scale-down"))
+
 G_DEFINE_ENUM_TYPE(TriptychGtkStatus, triptych_gtk_status,
                    G_DEFINE_ENUM_VALUE(TRIPTYCH_GTK_STATUS_EMPTY, "empty"),
                    G_DEFINE_ENUM_VALUE(TRIPTYCH_GTK_STATUS_LOADING, "loading"),

@@ -36,12 +36,12 @@ static void triptych_gtk_view_default_init(TriptychGtkViewInterface* interface) 
   view_specs[VIEW_LOADER] =
       g_param_spec_object("loader", NULL, NULL, TRIPTYCH_GTK_TYPE_LOADER, writable);
   /**
-   * TriptychGtkView:content-fit:
+   * TriptychGtkView:fit:
    *
    * How the image, the placeholder and the fallback go into the view. Default: `contain`.
    */
-  view_specs[VIEW_CONTENT_FIT] = g_param_spec_enum("content-fit", NULL, NULL, GTK_TYPE_CONTENT_FIT,
-                                                   GTK_CONTENT_FIT_CONTAIN, writable);
+  view_specs[VIEW_FIT] = g_param_spec_enum("fit", NULL, NULL, TRIPTYCH_GTK_TYPE_FIT,
+                                           TRIPTYCH_GTK_FIT_CONTAIN, writable);
   /**
    * TriptychGtkView:placeholder:
    *

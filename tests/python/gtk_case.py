@@ -31,7 +31,7 @@ Gtk.init()
 TriptychGtk.init()
 Gtk.Settings.get_default().props.gtk_enable_animations = False
 GLib.log_set_always_fatal(GLib.LogLevelFlags.LEVEL_WARNING | GLib.LogLevelFlags.LEVEL_CRITICAL)
-Status, Fit = TriptychGtk.Status, Gtk.ContentFit
+Status, Fit = TriptychGtk.Status, TriptychGtk.Fit
 MAIN = GLib.MainContext.default()
 
 

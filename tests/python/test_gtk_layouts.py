@@ -11,7 +11,7 @@ HORIZONTAL, NEVER, START = Gtk.Orientation.HORIZONTAL, Gtk.PolicyType.NEVER, Gtk
 BINDING = """<binding name="url">
   <lookup name="string" type="GtkStringObject"><lookup name="item">GtkListItem</lookup></lookup></binding>"""
 SIZE = '<property name="width-request">90</property><property name="height-request">90</property>'
-COVER = '<property name="content-fit">cover</property>'
+COVER = '<property name="fit">cover</property>'
 CELLS = {
     "widget": f'<object class="TriptychGtkPicture">{SIZE}{COVER}{BINDING}</object>',
     "paintable": f"""<object class="GtkImage"><property name="pixel-size">90</property><property name="paintable">
@@ -141,7 +141,7 @@ class LayoutTest(GtkCase):
         self.assertEqual(len(self.server.targets), 1)
 
     def test_css_rounds_its_corners(self):
-        picture = TriptychGtk.Picture(url=self.url("/red"), content_fit=Fit.COVER)
+        picture = TriptychGtk.Picture(url=self.url("/red"), fit=Fit.COVER)
         css, style = "picture { border-radius: 50%; }", Gtk.CssProvider()
         style.load_from_string(css) if hasattr(style, "load_from_string") else style.load_from_data(css.encode())
         picture.get_style_context().add_provider(style, Gtk.STYLE_PROVIDER_PRIORITY_APPLICATION)

@@ -28,11 +28,11 @@ class ViewTests:
         for fit in (Fit.FILL, Fit.CONTAIN, Fit.COVER, Fit.SCALE_DOWN):
             for width, height in ((800, 200), (80, 120)):
                 with self.subTest(fit=fit, width=width):
-                    model = Gtk.Picture(paintable=solid(GREEN, width, height), content_fit=fit)
+                    model = Gtk.Picture(paintable=solid(GREEN, width, height), content_fit=Gtk.ContentFit(int(fit)))
                     self.show(model)
                     self.until_shown(model, GREEN)
                     expected = [self.color_at(model, *place) == GREEN for place in places]
-                    widget, _ = self.make(url=self.url(f"/red/{width}x{height}"), content_fit=fit)
+                    widget, _ = self.make(url=self.url(f"/red/{width}x{height}"), fit=fit)
                     self.show(widget)
                     self.until_shown(widget, RED)
                     self.next_frame(2)
@@ -195,7 +195,7 @@ class PictureTest(ViewTests, GtkCase):
 class PaintableTest(ViewTests, GtkCase):
     def make(self, **properties):
         paintable = TriptychGtk.Paintable(**properties)
-        return Gtk.Picture(paintable=paintable, content_fit=paintable.props.content_fit), paintable
+        return Gtk.Picture(paintable=paintable, content_fit=Gtk.ContentFit(int(paintable.props.fit))), paintable
 
     def test_in_an_image_and_an_avatar(self):
         import gi
@@ -205,7 +205,7 @@ class PaintableTest(ViewTests, GtkCase):
 
         for make in (lambda paintable: Gtk.Image(paintable=paintable, pixel_size=48),
                      lambda paintable: Adw.Avatar(custom_image=paintable, size=48)):
-            paintable = TriptychGtk.Paintable(url=self.url("/red"), content_fit=Fit.COVER)
+            paintable = TriptychGtk.Paintable(url=self.url("/red"), fit=Fit.COVER)
             widget = make(paintable)
             self.show(box(widget, halign=Gtk.Align.START))
             self.until_shown(widget, RED)

@@ -12,7 +12,7 @@ int main(int argc, char** argv) {
       g_object_new(TRIPTYCH_GTK_TYPE_LOADER, "disk-cache-bytes", (gint64)0, "proxy-resolver",
                    g_simple_proxy_resolver_new(NULL, NULL), NULL);
   triptych_gtk_loader_load_async(loader, triptych_gtk_request_new(argv[argc - 1]), 32, 32,
-                                 GTK_CONTENT_FIT_CONTAIN, NULL, on_loaded, loop);
+                                 TRIPTYCH_GTK_FIT_CONTAIN, NULL, on_loaded, loop);
   g_main_loop_run(loop);
   return 0;
 }

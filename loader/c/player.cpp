@@ -28,12 +28,13 @@ void triptych_player_free(triptych_player* player) { destroy(player); }
 triptych_image* triptych_player_frame(triptych_player* player, int* wait) {
   return guardedValue([&] {
     triptych::BitmapPtr frame = checked(player).player.frame();
+    const auto time = player->player.untilNextFrame();
+    // Players share their place, so another may just have stepped to the last frame.
+    if (!time) frame = player->player.frame();
     if (frame != player->shown->image.bitmap)
       player->shown = frameOf(player->shown->image, std::move(frame));
-    if (wait != nullptr) {
-      const auto time = player->player.untilNextFrame();
+    if (wait != nullptr)
       *wait = time ? static_cast<int>(std::clamp<std::int64_t>(time->count(), 0, INT_MAX)) : -1;
-    }
     return player->shown.get();
   });
 }

@@ -18,19 +18,19 @@ static void picture_init_view(TriptychGtkViewInterface* interface);
 G_DEFINE_FINAL_TYPE_WITH_CODE(TriptychGtkPicture, triptych_gtk_picture, GTK_TYPE_WIDGET,
                               G_IMPLEMENT_INTERFACE(TRIPTYCH_GTK_TYPE_VIEW, picture_init_view))
 
-// -1 if there is none.
+// 0 if there is none.
 static int requested_length(GtkWidget* widget, GtkOrientation orientation) {
   int lengths[2];
   gtk_widget_get_size_request(widget, &lengths[GTK_ORIENTATION_HORIZONTAL],
                               &lengths[GTK_ORIENTATION_VERTICAL]);
-  return lengths[orientation];
+  return MAX(0, lengths[orientation]);
 }
 
 // GTK gives what scrolls only its minimum, so that way the minimum is all that the shape needs.
 static gboolean length_follows_shape(GtkWidget* widget, GtkOrientation orientation) {
   const TriptychGtkPicture* self = TRIPTYCH_GTK_PICTURE(widget);
   return self->scrolls && self->scrolling == orientation &&
-         requested_length(widget, orientation) < 0;
+         requested_length(widget, orientation) == 0;
 }
 
 static int scaled_length(const TriptychGtkPaintable* paintable, int length, double zoom) {
@@ -46,7 +46,7 @@ static void picture_measure(GtkWidget* widget, GtkOrientation orientation, int f
   const Size size = paintable->announced.size;
   *minimum = *natural = 0;
   // GTK raises both to a size request.
-  if (!size_is_set(size) || requested_length(widget, orientation) >= 0) return;
+  if (!size_is_set(size) || requested_length(widget, orientation) > 0) return;
 
   const gboolean is_width = orientation == GTK_ORIENTATION_HORIZONTAL;
   const int length = is_width ? size.width : size.height;

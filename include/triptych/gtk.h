@@ -12,6 +12,7 @@
 
 G_BEGIN_DECLS
 #pragma GCC visibility push(default)
+/* NOLINTBEGIN(readability-identifier-naming, modernize-*, bugprone-reserved-identifier) */
 
 /**
  * triptych_gtk_init:
@@ -300,6 +301,7 @@ G_DECLARE_FINAL_TYPE(TriptychGtkPaintable, triptych_gtk_paintable, TRIPTYCH_GTK,
  */
 TriptychGtkPaintable* triptych_gtk_paintable_new(const char* url);
 
+/* NOLINTEND(readability-identifier-naming, modernize-*, bugprone-reserved-identifier) */
 #pragma GCC visibility pop
 G_END_DECLS
 

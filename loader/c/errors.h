@@ -22,7 +22,7 @@ triptych_code report(const triptych_error& error) noexcept;
 
 /// The value, or else throws the `Error` for one of the guards below.
 template <class T>
-T valueOf(Result<T> result) {
+T valueOf(Result<T>&& result) {
   if (!result) throw Error(result.error());
   return std::move(result).value();
 }

@@ -6,7 +6,7 @@
 #ifdef __cplusplus
 extern "C" {
 #endif
-/* NOLINTBEGIN(readability-identifier-naming) */
+/* NOLINTBEGIN(readability-identifier-naming, modernize-redundant-void-arg) */
 
 #define CHECK(condition) check_that((condition) ? 1 : 0, #condition, __FILE__, __LINE__)
 #define TEST_CASE(name) add_test(#name, name)
@@ -43,7 +43,7 @@ int counter_value(int counter);
 void wait_for_counter(int counter, int value);
 void run_on_threads(int count, void (*body)(void* data), void* data);
 
-/* NOLINTEND(readability-identifier-naming) */
+/* NOLINTEND(readability-identifier-naming, modernize-redundant-void-arg) */
 #ifdef __cplusplus
 }
 #endif

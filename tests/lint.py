@@ -92,7 +92,9 @@ def batches(build: pathlib.Path) -> list[Batch]:
         folder, in_unity_build, _ = unit.partition("/CMakeFiles/")
         # Highway's files include themselves, and every fuzzer defines the same function.
         is_batched = in_unity_build and not folder.endswith("fuzz")
-        grouped[folder + pathlib.Path(unit).suffix if is_batched else unit].add(entry)
+        # GTK's headers cannot follow Qt's.
+        batch = (folder, pathlib.Path(unit).suffix, "gtk-4.0" in entry["command"])
+        grouped[repr(batch) if is_batched else unit].add(entry)
     return sorted(grouped.values(), key=lambda batch: -len(batch.units))
 
 

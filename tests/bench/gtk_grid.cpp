@@ -189,14 +189,17 @@ class GridWindow {
 };
 
 /// In a process of its own. Prints the seconds for each stage, and the peak memory.
-void runContender(std::string_view name, const fs::path& photoFolder, const fs::path& cache,
-                  std::chrono::milliseconds latency) {
+void runContender(std::string_view name, const fs::path& photoFolder, const fs::path& cache) {
   std::vector<std::string> photos;
   for (const std::string& file : filesIn(photoFolder))
     photos.push_back(readFile(photoFolder / file));
+  // libsoup takes an answer with no date for stale.
+  g_autoptr(GDateTime) now = g_date_time_new_now_utc();
+  g_autofree char* date = soup_date_time_to_string(now, SOUP_DATE_HTTP);
+  const std::string headers = concat("Cache-Control: max-age=3600\r\nDate: ", date, "\r\n");
   const ForkedServer server([&](const Conversation& talk) {
     const std::string& photo = photos[std::stoul(talk.target.substr(1)) % photos.size()];
-    if (!talk.stall(latency)) talk.respond(200, photo, "Cache-Control: max-age=3600\r\n");
+    if (!talk.stall(50ms)) talk.respond(200, photo, headers);
   });
   photos = {};
   gtk_init();
@@ -233,24 +236,20 @@ void benchmarkGrids(const std::string& program, const fs::path& folder) {
       {"triptych", "`TriptychGtkPicture`"},
       {"mapped", "libsoup and GdkPixbuf, starting when mapped"},
       {"bound", "libsoup and GdkPixbuf, starting when bound"}};
-  for (const char* latency : {"50", "0"}) {
-    std::vector<double> samples[3][4];
-    for (int round = 0; round < 5; ++round) {
-      for (int at = 0; at < 3; ++at) {
-        const ScratchDirectory cache;
-        std::istringstream figures(
-            succeeded(run({program, contenders[at].first, photos.path(), cache.path(), latency}))
-                .out);
-        for (std::vector<double>& column : samples[at]) figures >> column.emplace_back();
-      }
-    }
-    std::puts("");
-    printHeading({concat("With a wait of ", latency, " ms"), "First screen", "After a fling",
-                  "After a fling back", "Peak memory"});
+  std::vector<double> samples[3][4];
+  for (int round = 0; round < 3; ++round) {
     for (int at = 0; at < 3; ++at) {
-      printRow({contenders[at].second, ms(median(samples[at][0])), ms(median(samples[at][1])),
-                ms(median(samples[at][2])), fixed(median(samples[at][3]), 0) + " MiB"});
+      const ScratchDirectory cache;
+      std::istringstream figures(
+          succeeded(run({program, contenders[at].first, photos.path(), cache.path()})).out);
+      for (std::vector<double>& column : samples[at]) figures >> column.emplace_back();
     }
+  }
+  printHeading(
+      {"A grid of 10,000", "First screen", "After a fling", "After a fling back", "Peak memory"});
+  for (int at = 0; at < 3; ++at) {
+    printRow({contenders[at].second, ms(median(samples[at][0])), ms(median(samples[at][1])),
+              ms(median(samples[at][2])), fixed(median(samples[at][3]), 0) + " MiB"});
   }
 }
 
@@ -261,7 +260,7 @@ int main(int argc, char** argv) {
   using namespace triptych::test;
   return runBenchmark([&] {
     if (argc == 2) return benchmarkGrids(argv[0], argv[1]);
-    if (argc != 5) throw std::runtime_error("give a folder of photos");
-    runContender(argv[1], argv[2], argv[3], std::chrono::milliseconds(std::stoi(argv[4])));
+    if (argc != 4) throw std::runtime_error("give a folder of photos");
+    runContender(argv[1], argv[2], argv[3]);
   });
 }

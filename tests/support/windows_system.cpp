@@ -93,7 +93,13 @@ int RoleProcess::wait() {
 }
 
 Socket acceptOn(Socket listener) {
-  return static_cast<Socket>(accept(nativeSocket(listener), nullptr, nullptr));
+  const SOCKET accepted = accept(nativeSocket(listener), nullptr, nullptr);
+  if (accepted == INVALID_SOCKET) return detail::kNoSocket;
+  // So that a send to a client that has left cannot keep the server from ending.
+  const DWORD millis = 20'000;
+  setsockopt(accepted, SOL_SOCKET, SO_SNDTIMEO, reinterpret_cast<const char*>(&millis),
+             sizeof millis);
+  return static_cast<Socket>(accepted);
 }
 
 void stopListening(Socket listener, const std::function<void()>& awaitAcceptor) {

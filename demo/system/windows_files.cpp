@@ -89,17 +89,16 @@ std::error_code createFileIfMissing(const fs::path& path) {
 
 std::string changeStampOf(const fs::path& path) {
   const std::shared_ptr<void> file = openToExamine(path, OPEN_EXISTING);
-  BY_HANDLE_FILE_INFORMATION info{};
+  std::optional<FileStatus> status;
   FILE_BASIC_INFO times{};
   if (!file || GetFileType(file.get()) != FILE_TYPE_DISK ||
-      GetFileInformationByHandle(file.get(), &info) == 0 ||
+      failureOf([&](FileSystem& files) { status = files.status(path); }) || !status ||
       GetFileInformationByHandleEx(file.get(), FileBasicInfo, &times, sizeof times) == 0)
     return "";
   std::string stamp = std::to_string(times.LastWriteTime.QuadPart) + ' ' +
                       std::to_string(times.ChangeTime.QuadPart);
-  for (const DWORD part :
-       {info.nFileIndexHigh, info.nFileIndexLow, info.nFileSizeHigh, info.nFileSizeLow})
-    stamp += ' ' + std::to_string(part);
+  for (const std::uint64_t number : {status->id, status->size})
+    stamp += ' ' + std::to_string(number >> 32) + ' ' + std::to_string(number & 0xFFFF'FFFF);
   return stamp;
 }
 

@@ -16,6 +16,7 @@ constexpr auto kRenameEx = static_cast<FILE_INFO_BY_HANDLE_CLASS>(22);
 constexpr DWORD kDeleteAsPosix = 1 | 2, kReplaceAsPosix = 1 | 2;
 
 constexpr DWORD kNotThroughLinks = FILE_FLAG_OPEN_REPARSE_POINT;
+constexpr DWORD kReadAndWrite = GENERIC_READ | GENERIC_WRITE;
 
 bool renameOpenFile(HANDLE file, const std::wstring& to, FILE_INFO_BY_HANDLE_CLASS how,
                     DWORD flags) {
@@ -46,6 +47,23 @@ bool removeName(const std::wstring& name) {
   return true;
 }
 
+/// Refuses a link, as POSIX does with O_NOFOLLOW.
+WindowsHandle createEmpty(const std::wstring& name) {
+  // Windows does not allow CREATE_ALWAYS with this flag.
+  WindowsHandle file = openShared(name, kReadAndWrite, OPEN_ALWAYS, kNotThroughLinks);
+  if (!file || GetLastError() != ERROR_ALREADY_EXISTS) return file;
+  FILE_ATTRIBUTE_TAG_INFO kind{};
+  GetFileInformationByHandleEx(file.get(), FileAttributeTagInfo, &kind, sizeof kind);
+  if ((kind.FileAttributes & FILE_ATTRIBUTE_REPARSE_POINT) == 0)
+    return SetEndOfFile(file.get()) != 0 ? std::move(file) : nullptr;
+  file.reset();
+  // One that is no link, such as a file in OneDrive, has to be written through its driver.
+  if (!IsReparseTagNameSurrogate(kind.ReparseTag))
+    return openShared(name, kReadAndWrite, CREATE_ALWAYS);
+  SetLastError(ERROR_STOPPED_ON_SYMLINK);
+  return nullptr;
+}
+
 std::string narrowed(const wchar_t* name) {
   char text[3 * MAX_PATH];
   const int length = WideCharToMultiByte(CP_UTF8, 0, name, -1, text, sizeof text, nullptr, nullptr);
@@ -56,11 +74,10 @@ class WindowsFileSystem : public FileSystem {
  public:
   std::unique_ptr<File> open(const path& file, OpenMode mode) override {
     const std::wstring name = extendedPath(file);
-    const DWORD both = GENERIC_READ | GENERIC_WRITE;
-    WindowsHandle handle =
-        mode == OpenMode::Read     ? openShared(name, GENERIC_READ, OPEN_EXISTING, kOrDirectory)
-        : mode == OpenMode::Append ? openShared(name, both)
-                                   : openShared(name, both, CREATE_ALWAYS, kNotThroughLinks);
+    WindowsHandle handle = mode == OpenMode::Read
+                               ? openShared(name, GENERIC_READ, OPEN_EXISTING, kOrDirectory)
+                           : mode == OpenMode::Append ? openShared(name, kReadAndWrite)
+                                                      : createEmpty(name);
     if (!handle && mode != OpenMode::Create && lastErrorIsMissing()) return nullptr;
     // Opening "CON" or a pipe by mistake must not hang a worker.
     if (handle && GetFileType(handle.get()) == FILE_TYPE_DISK)

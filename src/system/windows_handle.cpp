@@ -1,6 +1,8 @@
 #include "src/system/windows_handle.h"
 
 #include <algorithm>
+#include <array>
+#include <bit>
 #include <system_error>
 
 #include "src/support/text.h"
@@ -19,18 +21,32 @@ FileTime toFileTime(LARGE_INTEGER time) {
   return FileTime(std::clamp(Ticks(time.QuadPart) - kFrom1601To1970, -kFurthest, kFurthest));
 }
 
+template <class Function>
+Function* nativeFunction(const char* name) {
+  return reinterpret_cast<Function*>(functionIn(GetModuleHandleW(L"ntdll.dll"), name));
+}
+
 // The Win32 calls that give it also ask about the volume, which can take far longer.
-bool queryFileId(HANDLE file, std::uint64_t& id) {
+std::optional<std::uint64_t> shortIdOf(HANDLE file) {
   constexpr int kFileInternalInformation = 6;
-  static const auto query = reinterpret_cast<LONG(NTAPI*)(HANDLE, void*, void*, ULONG, int)>(
-      functionIn(GetModuleHandleW(L"ntdll.dll"), "NtQueryInformationFile"));
+  static const auto query =
+      nativeFunction<LONG NTAPI(HANDLE, void*, void*, ULONG, int)>("NtQueryInformationFile");
   ULONG_PTR statusBlock[2]{};
-  if (query(file, statusBlock, &id, sizeof id, kFileInternalInformation) >= 0) return true;
-  SetLastError(ERROR_NOT_SUPPORTED);
-  return false;
+  std::uint64_t id = 0;
+  if (query(file, statusBlock, &id, sizeof id, kFileInternalInformation) < 0) return std::nullopt;
+  return id;
 }
 
 }  // namespace
+
+std::optional<std::uint64_t> idOf(HANDLE file, std::optional<std::uint64_t> shortId) {
+  if (shortId && *shortId != 0 && *shortId != ~std::uint64_t{0}) return shortId;
+  FILE_ID_INFO info{};
+  if (GetFileInformationByHandleEx(file, FileIdInfo, &info, sizeof info) == 0) return shortId;
+  const auto [low, high] = std::bit_cast<std::array<std::uint64_t, 2>>(info.FileId);
+  // The factor is odd, so ids that differ in only one half stay different.
+  return low ^ (high * 0x9E37'79B9'7F4A'7C15U);
+}
 
 std::wstring extendedPath(const std::filesystem::path& path) {
   if (path.native().starts_with(LR"(\\?\)")) {
@@ -47,14 +63,20 @@ std::wstring extendedPath(const std::filesystem::path& path) {
 }
 
 WindowsHandle openShared(const std::wstring& path, DWORD access, DWORD disposition, DWORD flags) {
-  // Virus scanners and indexers open files for a moment, and do not share them.
-  constexpr DWORD kLongestPauseMillis = 128;
+  constexpr DWORD kLongestPauseMillis = 128, kStatusDeletePending = 0xC0000056;
+  static const auto lastStatus = nativeFunction<DWORD NTAPI()>("RtlGetLastNtStatus");
   for (DWORD pause = 1;; pause *= 2) {
     HANDLE file =
         CreateFileW(path.c_str(), access, FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE,
                     nullptr, disposition, flags, nullptr);
     if (file != INVALID_HANDLE_VALUE) return WindowsHandle(file);
-    if (GetLastError() != ERROR_SHARING_VIOLATION || pause > kLongestPauseMillis) return nullptr;
+    // A file that was deleted while open keeps its name, and Win32 says only that access is denied.
+    if (GetLastError() == ERROR_ACCESS_DENIED && lastStatus() == kStatusDeletePending)
+      SetLastError(disposition == OPEN_EXISTING ? ERROR_FILE_NOT_FOUND : ERROR_DELETE_PENDING);
+    // Both pass: virus scanners and indexers open files for a moment, and may not share them.
+    const bool mayPass =
+        GetLastError() == ERROR_SHARING_VIOLATION || GetLastError() == ERROR_DELETE_PENDING;
+    if (!mayPass || pause > kLongestPauseMillis) return nullptr;
     Sleep(pause);
   }
 }
@@ -72,12 +94,11 @@ void throwLastError(std::string_view action, const std::filesystem::path& file) 
 FileStatus statusOf(HANDLE file, const std::filesystem::path& name) {
   FILE_BASIC_INFO times{};
   FILE_STANDARD_INFO sizes{};
-  std::uint64_t id = 0;
-  if (GetFileInformationByHandleEx(file, FileBasicInfo, &times, sizeof times) == 0 ||
-      GetFileInformationByHandleEx(file, FileStandardInfo, &sizes, sizeof sizes) == 0 ||
-      !queryFileId(file, id))
+  const std::optional<std::uint64_t> id = idOf(file, shortIdOf(file));
+  if (!id || GetFileInformationByHandleEx(file, FileBasicInfo, &times, sizeof times) == 0 ||
+      GetFileInformationByHandleEx(file, FileStandardInfo, &sizes, sizeof sizes) == 0)
     throwLastError("examine", name);
-  return {static_cast<std::uint64_t>(sizes.EndOfFile.QuadPart), id,
+  return {static_cast<std::uint64_t>(sizes.EndOfFile.QuadPart), *id,
           toFileTime(times.LastWriteTime)};
 }
 

@@ -34,13 +34,19 @@ std::chrono::milliseconds Throttle::timeToTurn(TimePoint now) {
   }
   // A clock that was set back must not make it longer than one gap.
   const Span left = std::clamp<Span>(lastTurn_ + gap() - now, Span(0), gap());
-  return std::chrono::ceil<std::chrono::milliseconds>(left);
+  const auto wait = std::chrono::ceil<std::chrono::milliseconds>(left);
+  if (wait.count() > 0) waitEndsAt_ = now + wait;
+  return wait;
 }
 
 std::uint64_t Throttle::noteSent(TimePoint now) {
-  // Waits are rounded up and timers are late. Without this the rate would fall short.
-  constexpr Span kLateness(2);
-  lastTurn_ = std::clamp<Instant>(lastTurn_ + gap(), now - kLateness, now);
+  // Waits are rounded up and timers are late. Unless that time is made up, the rate falls short.
+  constexpr Span kRounding(2), kLongestTick(16);  // Windows's timers tick at 15.6 ms.
+  if (const std::optional<TimePoint> due = std::exchange(waitEndsAt_, std::nullopt)) {
+    const Span late = now - *due;
+    timerLateness_ = late > Span(0) && late <= kLongestTick ? late : Span(0);
+  }
+  lastTurn_ = std::clamp<Instant>(lastTurn_ + gap(), now - kRounding - timerLateness_, now);
   return ++sent_;
 }
 

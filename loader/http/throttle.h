@@ -61,6 +61,8 @@ class Throttle {
   RefusalHistory history_;
   std::optional<Limit> limit_;
   Instant lastTurn_{};
+  std::optional<TimePoint> waitEndsAt_;
+  Span timerLateness_{};  // At the end of the last wait.
   std::uint64_t sent_ = 0;
 
   TimePoint secondStart_{};

@@ -123,13 +123,13 @@ struct Traffic {
 };
 
 /// Asks for `count` URLs, 32 at a time and one each millisecond at most, and for a refused one up
-/// to six times more.
-Traffic askFor(int count, const std::function<bool(int url, TimePoint)>& admits) {
+/// to six times more. A wait for a turn ends only at a multiple of `tick`.
+Traffic askFor(int count, const std::function<bool(int url, TimePoint)>& admits,
+               std::chrono::milliseconds tick = 1ms, const HttpOptions& options = {}) {
   struct Wanted {
     int url, retries = 0;
     std::optional<std::uint64_t> firstRefused{};
   };
-  const HttpOptions options;
   detail::Throttle throttle(options);
   std::deque<Wanted> queue;
   std::multimap<TimePoint, Wanted> waiting;
@@ -137,7 +137,9 @@ Traffic askFor(int count, const std::function<bool(int url, TimePoint)>& admits)
   TimePoint now;
   for (int next = 0; traffic.accepted + traffic.failed < count;) {
     while (next < count && queue.size() < 32) queue.push_back({next++});
-    now += std::max(1ms, throttle.timeToTurn(now));
+    const std::chrono::milliseconds wait = throttle.timeToTurn(now);
+    now += std::max(1ms, wait);
+    if (wait > 0ms) now += (tick - now.time_since_epoch() % tick) % tick;
     if (queue.empty()) now = std::max(now, waiting.begin()->first);
     if (!waiting.empty() && waiting.begin()->first <= now)
       queue.push_front(waiting.extract(waiting.begin()).mapped());
@@ -174,6 +176,32 @@ TEST(Throttle, SettlesJustUnderAnyKindOfLimit) {
       EXPECT_EQ(traffic.failed, 0) << name << ' ' << rate;
       EXPECT_LT(traffic.time.count(), 1.3 * wanted / rate) << name << ' ' << rate;
       EXPECT_LT(traffic.refused, wanted / 10) << name << ' ' << rate;
+    }
+  }
+}
+
+TEST(Throttle, KeepsTheProgramsRateWhateverTheTimersTick) {
+  for (const std::chrono::milliseconds tick : {1ms, 4ms, 10ms, 16ms}) {
+    for (const int rate : {7, 50, 200, 400}) {
+      const Limiter limiter =
+          tokenBucket(rate, 2 + rate * static_cast<double>(tick.count()) / 1000);
+      const Traffic traffic = askFor(20 * rate, [&](int, TimePoint now) { return limiter(now); },
+                                     tick, {.maxRequestsPerSecond = static_cast<double>(rate)});
+      EXPECT_NEAR(traffic.time.count(), 20, 0.2) << rate << " at a tick of " << tick.count();
+      EXPECT_EQ(traffic.refused, 0) << rate << " at a tick of " << tick.count();
+    }
+  }
+}
+
+TEST(Throttle, SettlesUnderAServersLimitOnTheTimersOfWindows) {
+  for (const int rate : {20, 200}) {
+    for (const Limiter& limiter :
+         {tokenBucket(rate, rate), fixedWindow(rate), slidingWindow(rate)}) {
+      const Traffic traffic =
+          askFor(50 * rate, [&](int, TimePoint now) { return limiter(now); }, 16ms);
+      EXPECT_EQ(traffic.failed, 0) << rate;
+      EXPECT_LT(traffic.time, 65s) << rate;
+      EXPECT_LT(traffic.refused, 5 * rate) << rate;
     }
   }
 }

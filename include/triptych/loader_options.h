@@ -89,7 +89,8 @@ struct HttpOptions {
 struct LoaderOptions {
   /// Created with mode 0700; loaders and processes may share it. Empty means "triptych" in the
   /// first usable of `$XDG_CACHE_HOME` and `~/.cache`, or else a private temporary directory.
-  /// On Windows it is in `%LOCALAPPDATA%`.
+  /// On macOS `~/Library/Caches` stands for `~/.cache`, unless that has a "triptych" already. On
+  /// Windows it is in `%LOCALAPPDATA%`.
   /// Without an `appName` that is shared with other programs: their `cacheKey`s, `evict` and
   /// `clear` reach your entries, and it may grow to the largest limit that any of them has.
   std::filesystem::path cacheDirectory{};

@@ -12,6 +12,12 @@ namespace {
 
 namespace fs = std::filesystem;
 
+#ifdef __APPLE__
+constexpr bool kIsApple = true;
+#else
+constexpr bool kIsApple = false;
+#endif
+
 bool makeUsable(const fs::path& directory) {
   try {
     FileSystem::system()->createDirectories(directory);
@@ -42,10 +48,17 @@ std::uint64_t memoryWithinResourceLimit() {
   return bytes;
 }
 
+fs::path cachesInHome(const fs::path& home, bool isApple) {
+  // Versions 0.1 and 0.2 used the first on every system, and what they stored must still be found.
+  std::error_code missing;
+  return !isApple || fs::is_directory(home / ".cache/triptych", missing) ? home / ".cache"
+                                                                         : home / "Library/Caches";
+}
+
 fs::path defaultCacheDirectory() {
   const fs::path home = environmentPath("HOME");
   for (const fs::path& parent :
-       {environmentPath("XDG_CACHE_HOME"), home.empty() ? home : home / ".cache"}) {
+       {environmentPath("XDG_CACHE_HOME"), home.empty() ? home : cachesInHome(home, kIsApple)}) {
     if (!parent.empty() && makeUsable(parent / "triptych")) return parent / "triptych";
   }
   fs::path temporary = environmentPath("TMPDIR");

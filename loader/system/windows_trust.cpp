@@ -58,10 +58,11 @@ bool confirmsPeer(CURL* easy, const std::string& host) {
 void keepTlsAliveAtExit() {}
 
 CURLcode setTrust(CURL* easy, const std::filesystem::path& caFile) {
-  // As in browsers, a list of revoked certificates that cannot be had fails nothing. The system's
-  // store is Schannel's default, but a libcurl with another TLS library has to be told.
-  const long options = CURLSSLOPT_REVOKE_BEST_EFFORT | (caFile.empty() ? CURLSSLOPT_NATIVE_CA : 0);
+  // Schannel would fetch revocation lists inside the handshake, on the thread that every download
+  // shares. The system's store is its default, but another TLS library has to be told.
+  const long options = CURLSSLOPT_NO_REVOKE | (caFile.empty() ? CURLSSLOPT_NATIVE_CA : 0);
   curl_easy_setopt(easy, CURLOPT_SSL_OPTIONS, options);
+  curl_easy_setopt(easy, CURLOPT_PROXY_SSL_OPTIONS, long{CURLSSLOPT_NO_REVOKE});
   return caFile.empty() ? CURLE_OK : curl_easy_setopt(easy, CURLOPT_CAINFO, utf8Of(caFile).c_str());
 }
 

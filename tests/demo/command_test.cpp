@@ -310,7 +310,11 @@ TEST_F(CommandTest, TheDefaultDirectoryIsTheFirstUsableOne) {
     return fs::path(rowsOf(finished).at(0)["directory"].get<std::string>());
   };
   EXPECT_EQ(chosen(scratch / "xdg", scratch / "home"), scratch / "xdg/triptych");
+#ifdef __APPLE__
+  EXPECT_EQ(chosen("/dev/null/x", scratch / "home"), scratch / "home/Library/Caches/triptych");
+#else
   EXPECT_EQ(chosen("/dev/null/x", scratch / "home"), scratch / "home/.cache/triptych");
+#endif
   const fs::path temporary = chosen("relative", "/dev/null");
   EXPECT_EQ(temporary.parent_path(), scratch.path());
   fs::permissions(temporary, fs::perms::all);

@@ -14,17 +14,19 @@ debian_archive() {
   "${query[@]}" | sed -n 1p
 }
 
-# source_of PACKAGE prints its folder. The machine's own list of sources is left alone.
+# source_of PACKAGE[@RELEASE] prints its folder. The machine's own list of sources is left alone.
 source_of() {
-  local sources=$ports/sources
+  local sources=$ports/sources mirror release
   local apt=(apt-get -qq -o "Dir::Etc::SourceList=$sources/sources.list" -o Dir::Etc::SourceParts=-
     -o "Dir::State::Lists=$sources/lists" -o Dir::Cache::pkgcache= -o Dir::Cache::srcpkgcache=
-    -o APT::Sandbox::User="$(id -un)" -o Acquire::Retries=3)
+    -o APT::Sandbox::User="$(id -un)" -o Acquire::Retries=3 -o APT::Get::List-Cleanup=0)
   if [[ ! -e $sources/$1/done ]]; then
     rm -rf "${sources:?}/$1"
     mkdir -p "$sources/$1" "$sources/lists/partial"
-    printf 'deb-src %s main\n' "$(debian_archive)" >"$sources/sources.list"
-    (cd "$sources/$1" && "${apt[@]}" update && "${apt[@]}" source "$1" && touch done) >&2 </dev/null || return
+    read -r mirror release < <(debian_archive)
+    [[ $1 != *@* ]] || release=${1#*@}
+    printf 'deb-src %s %s main\n' "$mirror" "$release" >"$sources/sources.list"
+    (cd "$sources/$1" && "${apt[@]}" update && "${apt[@]}" source "${1%@*}" && touch done) >&2 </dev/null || return
   fi
   printf '%s' "$sources/$1"/*/
 }
@@ -43,10 +45,11 @@ once() {
   printf '%s' "${*:2}" >"$prefix/built/$name"
 }
 
-# cmake_from FOLDER CMAKE_OPTION... builds for $toolchain, and installs into $prefix.
+# cmake_from FOLDER CMAKE_OPTION... builds for $toolchain, and installs into $prefix. It finds what is
+# there, and in any $base_prefix.
 cmake_from() {
   cmake -S "$1" -B . -G Ninja --toolchain "$root/tests/ports/$toolchain.cmake" -DCMAKE_BUILD_TYPE=Release \
-    -DCMAKE_INSTALL_PREFIX="$prefix" -DCMAKE_INSTALL_LIBDIR:STRING=lib -DCMAKE_PREFIX_PATH="$prefix" \
+    -DCMAKE_INSTALL_PREFIX="$prefix" -DCMAKE_INSTALL_LIBDIR:STRING=lib -DCMAKE_PREFIX_PATH="$prefix${base_prefix:+;$base_prefix}" \
     -DCMAKE_POSITION_INDEPENDENT_CODE=ON -DBUILD_TESTING=OFF "${@:2}" && ninja install
 }
 

@@ -99,6 +99,29 @@ TEST_F(WindowsCommandTest, ItTrustsTheSystemsCertificatesOrThoseGiven) {
   EXPECT_EQ(fetch("-q"), "network");
 }
 
+TEST_F(WindowsCommandTest, AHandshakeFetchesNoRevocationList) {
+  const Nginx nginx({.tls = true,
+                     .certifiedAs = "DNS:localhost",
+                     .certificateExtension = "crlDistributionPoints=URI:" + server.url("/a.crl")});
+  writeFile(nginx.root() / "a.png", solidPng(kRed));
+  EXPECT_EQ(outcomeOf(triptych({"fetch", byName(nginx.url("/a.png")), "--json", "--ca-file",
+                                nginx.certificate()})),
+            "network");
+  EXPECT_EQ(server.requestCount(), 0);
+}
+
+TEST_F(WindowsCommandTest, DownloadsShareOneConnectionOverHttp2) {
+  Nginx nginx({.tls = true, .certifiedAs = "DNS:localhost"});
+  writeFile(nginx.root() / "a.png", solidPng(kRed));
+  Words words{"fetch", "--ca-file", nginx.certificate()};
+  for (int index = 0; index < 20; ++index)
+    words.push_back(byName(nginx.url(concat("/a.png?", index))));
+  EXPECT_EQ(triptych(words).status, 0);
+  const Words log = nginx.stopAndReadLog();
+  ASSERT_THAT(log, SizeIs(20));
+  EXPECT_THAT(log, Each(testing::AllOf(testing::StartsWith("HTTP/2.0 200"), log[0])));
+}
+
 TEST_F(WindowsCommandTest, ALinkThatBreaksInTheHandshakeOrAfterIsTriedAgain) {
   const Nginx nginx({.tls = true, .certifiedAs = "DNS:localhost"});
   writeFile(nginx.root() / "a.png", solidPng(kRed));

@@ -72,10 +72,12 @@ if(BUILD_SHARED_LIBS)
   set_target_properties(triptych_cli PROPERTIES INSTALL_RPATH ${TRIPTYCH_ORIGIN}/${libraries})
 endif()
 
-# The examples serve their own pictures. They are not installed, and need not be built.
 triptych_find_module(cpp-httplib)
+add_subdirectory(examples)
+
+# The demos serve their own pictures. They are not installed, and need not be built.
 if(NOT TARGET triptych_module::cpp-httplib)
-  message(STATUS "Triptych: building without the examples (libcpp-httplib-dev)")
+  message(STATUS "Triptych: building without the demos (libcpp-httplib-dev)")
   return()
 endif()
 
@@ -102,10 +104,4 @@ endif()
 if(TARGET triptych::gtk4)
   add_executable(triptych-gtk-grid gtk/main.cpp)
   target_link_libraries(triptych-gtk-grid PRIVATE triptych_samples triptych::gtk4)
-endif()
-
-if(TRIPTYCH_HAS_SDL AND TARGET triptych::c)
-  pkg_check_modules(TRIPTYCH_SDL REQUIRED QUIET IMPORTED_TARGET sdl2)
-  add_executable(triptych-sdl-viewer c/sdl_viewer.c)
-  target_link_libraries(triptych-sdl-viewer PRIVATE triptych::c PkgConfig::TRIPTYCH_SDL)
 endif()

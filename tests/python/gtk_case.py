@@ -9,18 +9,13 @@ import tempfile
 import unittest
 import warnings
 
-from screen import Screen
+from screen import ISOLATED, Screen
 from server import Server
 
 SCALE = int(os.environ.get("GDK_SCALE", "1"))
 SCREEN = Screen(1000 * SCALE, 800 * SCALE)
 HOME = tempfile.TemporaryDirectory()
-# So that nothing asks the machine's own services or settings.
-os.environ.update(
-    DISPLAY=SCREEN.name, GDK_BACKEND="x11", GTK_A11Y="none", GSETTINGS_BACKEND="memory", GIO_USE_VFS="local",
-    GIO_USE_NETWORK_MONITOR="base", GIO_USE_PROXY_RESOLVER="dummy", DBUS_SESSION_BUS_ADDRESS="disabled:",
-    XDG_CACHE_HOME=HOME.name, XDG_CONFIG_HOME=HOME.name, LIBGL_ALWAYS_SOFTWARE="1", no_proxy="127.0.0.1")
-os.environ.setdefault("GSK_RENDERER", "cairo")
+os.environ.update(ISOLATED, DISPLAY=SCREEN.name, XDG_CACHE_HOME=HOME.name, XDG_CONFIG_HOME=HOME.name)
 
 import gi
 

@@ -7,6 +7,15 @@ import struct
 import subprocess
 import tempfile
 
+# With this environment, a toolkit draws on X in software, and asks none of the machine's own services or settings.
+ISOLATED = dict(
+    GDK_BACKEND="x11", GTK_A11Y="none", GSK_RENDERER=os.environ.get("GSK_RENDERER", "cairo"),
+    GSETTINGS_BACKEND="memory", GIO_USE_VFS="local", GIO_USE_NETWORK_MONITOR="base", GIO_USE_PROXY_RESOLVER="dummy",
+    QT_QPA_PLATFORM="xcb", QT_QUICK_BACKEND="software", QT_XCB_GL_INTEGRATION="none",
+    SDL_VIDEODRIVER="x11", SDL_RENDER_DRIVER="software", SDL_FRAMEBUFFER_ACCELERATION="0",
+    DBUS_SESSION_BUS_ADDRESS="disabled:", DBUS_SYSTEM_BUS_ADDRESS="disabled:",
+    LIBGL_ALWAYS_SOFTWARE="1", no_proxy="127.0.0.1")
+
 
 class Screen:
     def __init__(self, width, height):

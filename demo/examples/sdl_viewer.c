@@ -1,4 +1,4 @@
-// triptych-sdl-viewer URL...: shows up to twelve images in a window, with the C API and SDL 2.
+// sdl-viewer URL...: shows up to twelve images in a window, with the C API and SDL 2.
 //
 //     cc sdl_viewer.c $(pkg-config --cflags --libs triptych-c sdl2)
 

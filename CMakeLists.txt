@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.24)
-project(triptych VERSION 0.2.0 LANGUAGES C CXX
+project(triptych VERSION 0.3.0 LANGUAGES C CXX
         DESCRIPTION "Loads images from memory, disk or the network")
 
 include(GNUInstallDirs)

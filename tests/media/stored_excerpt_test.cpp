@@ -3,6 +3,7 @@
 #include "src/support/digest.h"
 #include "tests/media/media_fixture.h"
 #include "tests/support/containers.h"
+#include "tests/support/third_version_cache.h"
 
 namespace triptych::test {
 namespace {
@@ -52,6 +53,15 @@ TEST_F(MediaTest, AnExcerptOfTheFirstFormatOpens) {
   EXPECT_EQ(image->original.duration, 9s);
   EXPECT_EQ(get(offline("fake:film")), "disk BBBB stale");
   EXPECT_EQ(get(offline("fake:raw")), "disk GGGG stale");
+}
+
+TEST_F(MediaTest, AFramesBitmapFromVersion03IsFoundWithTheFilmsLength) {
+  restore(kWrittenByThirdVersion, options.cacheDirectory);
+  clock->advance(kThirdVersionWroteAt - clock->now());
+  const Result<Image> image = loader().get(Request("fake:film").size(2, 1).frameAtFraction(0.5));
+  ASSERT_EQ(summary(image), "disk RRRR");
+  EXPECT_EQ(image->original.duration, 2s);
+  EXPECT_EQ(loader().stats().decodes, 0);
 }
 
 }  // namespace

@@ -1,0 +1,229 @@
+#pragma once
+
+#include "tests/support/stored_cache.h"
+
+namespace triptych::test {
+
+// What is new in a directory of version 0.3, as that wrote it. Every later version must read it, so
+// never edit it.
+inline constexpr StoredFile kWrittenByThirdVersion[] = {
+    {"http/29fc5708f258dd1c695e99306b02a64b.0",
+     R"(fake:halves
+GET
+0
+HTTP/1.1 200 OK
+8
+Cache-Control: max-age=1000
+Content-Length: 90
+Triptych-Key: fake:halves
+Triptych-Checksum: ff9c8b8ab5548fde763558c6c5670d14
+Triptych-Version: ff9c8b8ab5548fde763558c6c5670d14
+OkHttp-Sent-Millis: 1700000000000
+OkHttp-Received-Millis: 1700000000000
+Triptych-Seal: e600f81d4a3e05d26b3055c109b2bbc3
+)"},
+    {"http/29fc5708f258dd1c695e99306b02a64b.1",
+     "iVBORw0KGgoAAAANSUhEUgAAAAgAAAAECAIAAAA8r+mnAAAAIUlEQVR4AWL8z8AAAAAA//9jgAFGhv9gGgSZQAQ2"
+     "QLoEALmTAgeAMMaXAAAAAElFTkSuQmCC"},
+    {"http/404a3f7f75b68ae1881af1865c282823-b9f25bda0ed38094601431e10be6ddf0.0",
+     R"(https://example.com/mine.png
+GET
+0
+HTTP/1.1 200 OK
+7
+Content-Length: 84
+Triptych-Key: private b3d9f1b05b70240679a44537ac1006f12777b64e43177c4536e98be690a27934
+Triptych-Checksum: 78a4286eb11b137148051b06b1d2fbd1
+Triptych-Version: 78a4286eb11b137148051b06b1d2fbd1
+OkHttp-Sent-Millis: 1700000000000
+OkHttp-Received-Millis: 1700000000000
+Triptych-Seal: 8628b32fc22b8ce4612d59c67c637f03
+
+TLS_NULL_WITH_NULL_NULL
+0
+0
+)"},
+    {"http/404a3f7f75b68ae1881af1865c282823-b9f25bda0ed38094601431e10be6ddf0.1",
+     "iVBORw0KGgoAAAANSUhEUgAAAAgAAAAECAIAAAA8r+mnAAAAG0lEQVR4AWL8z8AAAAAA//9jwAaYMESgPNIlAGSR"
+     "AQeifgXcAAAAAElFTkSuQmCC"},
+    {"http/515d7f08183f02b8fbb5b15bf6ba3851-0835b3f3a4a2fb588114f30288a0c889.0",
+     R"(thumbs:me
+GET
+0
+HTTP/1.1 200 OK
+8
+Cache-Control: max-age=1000
+Content-Length: 84
+Triptych-Key: private acb33658a6e7c952b014e2e60ceef0ec5621eb293442c46dee97073b1e4ee933
+Triptych-Checksum: 78a4286eb11b137148051b06b1d2fbd1
+Triptych-Version: 78a4286eb11b137148051b06b1d2fbd1
+OkHttp-Sent-Millis: 1700000000000
+OkHttp-Received-Millis: 1700000000000
+Triptych-Seal: c9b21ff4983e1d83aff5ac4460298dcc
+)"},
+    {"http/515d7f08183f02b8fbb5b15bf6ba3851-0835b3f3a4a2fb588114f30288a0c889.1",
+     "iVBORw0KGgoAAAANSUhEUgAAAAgAAAAECAIAAAA8r+mnAAAAG0lEQVR4AWL8z8AAAAAA//9jwAaYMESgPNIlAGSR"
+     "AQeifgXcAAAAAElFTkSuQmCC"},
+    {"http/5d2da980e7af7d84a9ebff6aa990a425-eb08f9ebc5796da3b29ec6c565065aa7.0",
+     R"(fake:cdn?w=8
+GET
+0
+HTTP/1.1 200 OK
+8
+Cache-Control: max-age=1000
+Content-Length: 84
+Triptych-Key: private c1f74f9d648006de143290297e453060812eb157538e13df0b6d85eec21ca56d
+Triptych-Checksum: 78a4286eb11b137148051b06b1d2fbd1
+Triptych-Version: 78a4286eb11b137148051b06b1d2fbd1
+OkHttp-Sent-Millis: 1700000000000
+OkHttp-Received-Millis: 1700000000000
+Triptych-Seal: bf5716aca4bcf1e7a147d475776c7b12
+)"},
+    {"http/5d2da980e7af7d84a9ebff6aa990a425-eb08f9ebc5796da3b29ec6c565065aa7.1",
+     "iVBORw0KGgoAAAANSUhEUgAAAAgAAAAECAIAAAA8r+mnAAAAG0lEQVR4AWL8z8AAAAAA//9jwAaYMESgPNIlAGSR"
+     "AQeifgXcAAAAAElFTkSuQmCC"},
+    {"http/a88995d035d2a5099778d08ddad731bd.0",
+     R"(fake:vary
+GET
+1
+Referer: 27f750c6096cdb52b889ff1a9c0bd4260dc136eca86106b14433398bb02a5877
+HTTP/1.1 200 OK
+9
+Cache-Control: max-age=1000
+Vary: Referer
+Content-Length: 84
+Triptych-Key: fake:vary
+Triptych-Checksum: 78a4286eb11b137148051b06b1d2fbd1
+Triptych-Version: 78a4286eb11b137148051b06b1d2fbd1
+OkHttp-Sent-Millis: 1700000000000
+OkHttp-Received-Millis: 1700000000000
+Triptych-Seal: 62757097749d889a09553ca5488ef376
+)"},
+    {"http/a88995d035d2a5099778d08ddad731bd.1",
+     "iVBORw0KGgoAAAANSUhEUgAAAAgAAAAECAIAAAA8r+mnAAAAG0lEQVR4AWL8z8AAAAAA//9jwAaYMESgPNIlAGSR"
+     "AQeifgXcAAAAAElFTkSuQmCC"},
+    {"http/ec4b55e2458b12cf8d7264c2179a6468.0",
+     R"(fake:film
+GET
+0
+HTTP/1.1 200 OK
+8
+Cache-Control: max-age=1000
+Content-Length: 934
+Triptych-Key: fake:film
+Triptych-Checksum: 0e131901e60d37670e0c66c7d2187f6e
+Triptych-Version: 0e131901e60d37670e0c66c7d2187f6e
+OkHttp-Sent-Millis: 1700000000000
+OkHttp-Received-Millis: 1700000000000
+Triptych-Seal: ac61c54deebd84306e2b4668c6b21324
+)"},
+    {"http/ec4b55e2458b12cf8d7264c2179a6468.1",
+     "AAAAFGZ0eXBxdCAgAAACAHF0ICAAAAAId2lkZQAAAMhtZGF0iVBORw0KGgoAAAANSUhEUgAAAAgAAAAECAIAAAA8"
+     "r+mnAAAACXBIWXMAAAABAAAAAQBPJcTWAAAAEklEQVR4nGP4z8CAFWEXJUsCAFpeH+EeQoQoAAAAAElFTkSuQmCC"
+     "iVBORw0KGgoAAAANSUhEUgAAAAgAAAAECAIAAAA8r+mnAAAACXBIWXMAAAABAAAAAQBPJcTWAAAAEklEQVR4nGP4"
+     "z8CAFWEXJUsCAFpeH+EeQoQoAAAAAElFTkSuQmCCAAACwm1vb3YAAABsbXZoZAAAAAAAAAAAAAAAAAAAA+gAAAfQ"
+     "AAEAAAEAAAAAAAAAAAAAAAABAAAAAAAAAAAAAAAAAAAAAQAAAAAAAAAAAAAAAAAAQAAAAAAAAAAAAAAAAAAAAAAA"
+     "AAAAAAAAAAAAAAAAAAIAAAItdHJhawAAAFx0a2hkAAAAAwAAAAAAAAAAAAAAAQAAAAAAAAfQAAAAAAAAAAAAAAAA"
+     "AAAAAAABAAAAAAAAAAAAAAAAAAAAAQAAAAAAAAAAAAAAAAAAQAAAAAAIAAAABAAAAAAAJGVkdHMAAAAcZWxzdAAA"
+     "AAAAAAABAAAH0AAAAAAAAQAAAAABpW1kaWEAAAAgbWRoZAAAAAAAAAAAAAAAAAAAQAAAAIAAf/8AAAAAAC1oZGxy"
+     "AAAAAG1obHJ2aWRlAAAAAAAAAAAAAAAADFZpZGVvSGFuZGxlcgAAAVBtaW5mAAAAFHZtaGQAAAABAAAAAAAAAAAA"
+     "AAAsaGRscgAAAABkaGxydXJsIAAAAAAAAAAAAAAAAAtEYXRhSGFuZGxlcgAAACRkaW5mAAAAHGRyZWYAAAAAAAAA"
+     "AQAAAAx1cmwgAAAAAQAAAORzdGJsAAAAgHN0c2QAAAAAAAAAAQAAAHBwbmcgAAAAAAAAAAEAAAAARkZNUAAAAgAA"
+     "AAIAAAgABABIAAAASAAAAAAAAAABEUxhdmM1OS4zNy4xMDAgcG5nAAAAAAAAAAAAAAAAAAAAGP//AAAACmZpZWwB"
+     "AAAAABBwYXNwAAAAAQAAAAEAAAAYc3R0cwAAAAAAAAABAAAAAgAAQAAAAAAcc3RzYwAAAAAAAAABAAAAAQAAAAIA"
+     "AAABAAAAFHN0c3oAAAAAAAAAYAAAAAIAAAAUc3RjbwAAAAAAAAABAAAAJAAAACF1ZHRhAAAAGalzd3IADVXETGF2"
+     "ZjU5LjI3LjEwMA=="},
+    {"http/journal",
+     R"(libcore.io.DiskLruCache
+1
+201105
+2
+
+DIRTY 515d7f08183f02b8fbb5b15bf6ba3851-0835b3f3a4a2fb588114f30288a0c889
+CLEAN 515d7f08183f02b8fbb5b15bf6ba3851-0835b3f3a4a2fb588114f30288a0c889 391 84
+DIRTY 5d2da980e7af7d84a9ebff6aa990a425-eb08f9ebc5796da3b29ec6c565065aa7
+CLEAN 5d2da980e7af7d84a9ebff6aa990a425-eb08f9ebc5796da3b29ec6c565065aa7 394 84
+DIRTY 29fc5708f258dd1c695e99306b02a64b
+CLEAN 29fc5708f258dd1c695e99306b02a64b 332 90
+DIRTY a88995d035d2a5099778d08ddad731bd
+CLEAN a88995d035d2a5099778d08ddad731bd 416 84
+DIRTY 404a3f7f75b68ae1881af1865c282823-b9f25bda0ed38094601431e10be6ddf0
+CLEAN 404a3f7f75b68ae1881af1865c282823-b9f25bda0ed38094601431e10be6ddf0 411 84
+REMOVE 404a3f7f75b68ae1881af1865c282823-b9f25bda0ed38094601431e10be6ddf0
+DIRTY 404a3f7f75b68ae1881af1865c282823-b9f25bda0ed38094601431e10be6ddf0
+CLEAN 404a3f7f75b68ae1881af1865c282823-b9f25bda0ed38094601431e10be6ddf0 411 84
+DIRTY ec4b55e2458b12cf8d7264c2179a6468
+CLEAN ec4b55e2458b12cf8d7264c2179a6468 329 934
+)"},
+    {"resized/29fc5708f258dd1c695e99306b02a64b-2918d9b2507e3317741726adea91fa9a.0",
+     R"(fake:halves
+GET
+0
+HTTP/1.1 200 OK
+9
+Cache-Control: max-age=1000
+Triptych-Key: 0b1x2@10000,5000 fake:halves
+Triptych-Checksum: 8abebad1dfd0e852454239ac95b9d578
+Triptych-Version: ff9c8b8ab5548fde763558c6c5670d14
+Triptych-Original: png 8 4
+Triptych-Rendering: 3
+OkHttp-Sent-Millis: 1700000000000
+OkHttp-Received-Millis: 1700000000000
+Triptych-Seal: f753a39c59a30c65b8fa237d7c97cbe5
+)"},
+    {"resized/29fc5708f258dd1c695e99306b02a64b-2918d9b2507e3317741726adea91fa9a.1",
+     "Yml0bWFwIDEgMiAwIDMKAAD/AAD/"},
+    {"resized/7a61da87bdfc439d0b3bb7f62ca0ffda-8e1e76db88941f9ee2f1c6cb7ad17f03.0",
+     R"(an%20image%20in%20memory
+GET
+0
+HTTP/1.1 200 OK
+8
+Triptych-Key: 0a2x1 key message
+Triptych-Checksum: 204d65ca47e6a1077b1495ef853fe0be
+Triptych-Version: constant 78a4286eb11b137148051b06b1d2fbd1
+Triptych-Original: png 8 4
+Triptych-Rendering: 3
+OkHttp-Sent-Millis: 0
+OkHttp-Received-Millis: 0
+Triptych-Seal: 7475c5f9c0e296517682e5c26ee42353
+)"},
+    {"resized/7a61da87bdfc439d0b3bb7f62ca0ffda-8e1e76db88941f9ee2f1c6cb7ad17f03.1",
+     "Yml0bWFwIDIgMSAwIDMK/wAA/wAA"},
+    {"resized/ec4b55e2458b12cf8d7264c2179a6468-1ed7dd70756c66e8e07d90a19763317b.0",
+     R"(fake:film
+GET
+0
+HTTP/1.1 200 OK
+9
+Cache-Control: max-age=1000
+Triptych-Key: 0a2x1#f500000 fake:film
+Triptych-Checksum: 204d65ca47e6a1077b1495ef853fe0be
+Triptych-Version: 0e131901e60d37670e0c66c7d2187f6e
+Triptych-Original: mov 8 4 2000ms
+Triptych-Rendering: 3
+OkHttp-Sent-Millis: 1700000000000
+OkHttp-Received-Millis: 1700000000000
+Triptych-Seal: cb50668c3e2bd9a17ef869bd9a7445cd
+)"},
+    {"resized/ec4b55e2458b12cf8d7264c2179a6468-1ed7dd70756c66e8e07d90a19763317b.1",
+     "Yml0bWFwIDIgMSAwIDMK/wAA/wAA"},
+    {"resized/journal",
+     R"(libcore.io.DiskLruCache
+1
+1
+2
+
+DIRTY 29fc5708f258dd1c695e99306b02a64b-2918d9b2507e3317741726adea91fa9a
+CLEAN 29fc5708f258dd1c695e99306b02a64b-2918d9b2507e3317741726adea91fa9a 379 21
+DIRTY 7a61da87bdfc439d0b3bb7f62ca0ffda-8e1e76db88941f9ee2f1c6cb7ad17f03
+CLEAN 7a61da87bdfc439d0b3bb7f62ca0ffda-8e1e76db88941f9ee2f1c6cb7ad17f03 338 21
+DIRTY ec4b55e2458b12cf8d7264c2179a6468-1ed7dd70756c66e8e07d90a19763317b
+CLEAN ec4b55e2458b12cf8d7264c2179a6468-1ed7dd70756c66e8e07d90a19763317b 379 21
+)"},
+};
+
+/// When they were all stored. They are fresh for 1,000 seconds or more.
+inline constexpr TimePoint kThirdVersionWroteAt(1'700'000'000'000ms);
+
+}  // namespace triptych::test

@@ -1,4 +1,6 @@
-if(TRIPTYCH_CACHE_ONLY OR BUILD_SHARED_LIBS OR NOT TARGET triptych_samples)
+option(TRIPTYCH_TEST_DLLS "In a shared build for Windows, build the tests of the Qt adapter" OFF)
+mark_as_advanced(TRIPTYCH_TEST_DLLS)
+if(TRIPTYCH_CACHE_ONLY OR (BUILD_SHARED_LIBS AND NOT TRIPTYCH_TEST_DLLS) OR NOT TARGET triptych_samples)
   message(STATUS "Triptych: building without the tests, which need a whole static build")
   return()
 endif()
@@ -59,6 +61,16 @@ function(triptych_add_suite name)
                        PROPERTIES LABELS ${name} TIMEOUT ${seconds_for_a_test})
 endfunction()
 
+if(BUILD_SHARED_LIBS)
+  # What the tests' servers and images borrow from the libraries, and no DLL exports.
+  target_sources(triptych_test_support PRIVATE
+    ../codecs/pixels/color_profile.cpp ../loader/http/header_fields.cpp ../loader/system/windows.cpp)
+  target_link_libraries(triptych_test_support PRIVATE triptych_module::lcms2 ws2_32)
+  add_subdirectory(ports)
+  add_subdirectory(qt)
+  return()
+endif()
+
 triptych_add_suite(cache
   src/disk_crash_test.cpp
   src/disk_damage_test.cpp
@@ -68,6 +80,7 @@ triptych_add_suite(cache
   src/logger_test.cpp
   src/lru_cache_test.cpp
   LINK triptych_module::spdlog)
+triptych_add_system_sources(cache_tests WINDOWS src/windows_file_system_test.cpp)
 
 triptych_add_suite(codec
   codecs/animation_test.cpp
@@ -152,6 +165,7 @@ triptych_add_suite(loader
   loader/second_version_formats_test.cpp
   loader/stored_formats_test.cpp
   loader/streaming_fetcher_test.cpp
+  loader/third_version_formats_test.cpp
   loader/tier_choices_test.cpp
   loader/tiers_test.cpp
   loader/url_test.cpp
@@ -160,7 +174,8 @@ triptych_add_suite(loader
   loader/write_behind_test.cpp
   loader/partial_file_test.cpp
   LINK http_test_objects)
-triptych_add_system_sources(loader_tests POSIX loader/client_certificate_test.cpp loader/okhttp_test.cpp)
+triptych_add_system_sources(loader_tests POSIX
+  loader/client_certificate_test.cpp loader/home_folder_test.cpp loader/okhttp_test.cpp)
 
 # The ffmpeg command makes their films.
 if(TRIPTYCH_HAS_FFMPEG AND NOT WIN32)
@@ -171,41 +186,15 @@ endif()
 triptych_add_suite(command demo/list_reader_test.cpp)
 # They need pipes, signals and terminals. Under Wine, a Linux build of them drives the Windows command.
 triptych_add_system_sources(command_tests POSIX
-  demo/certificate_test.cpp demo/command_test.cpp demo/job_model_test.cpp demo/long_job_test.cpp
-  demo/record_test.cpp demo/users_files_test.cpp ports/windows_command_test.cpp)
+  demo/certificate_test.cpp demo/command_test.cpp demo/examples_test.cpp demo/job_model_test.cpp
+  demo/long_job_test.cpp demo/record_test.cpp demo/third_version_record_test.cpp
+  demo/users_files_test.cpp ports/windows_command_test.cpp)
 target_compile_definitions(command_tests PRIVATE TRIPTYCH_VERSION="${PROJECT_VERSION}")
-add_dependencies(command_tests triptych-tour)
+add_dependencies(command_tests triptych-tour example-offline example-own-scheme example-sign-in
+                 example-thumbnail-service)
 
-if(TARGET triptych::qt_widgets AND TARGET triptych::qt_quick)
-  triptych_add_suite(qt
-    qt/adapter_test.cpp qt/image_view_test.cpp qt/item_images_test.cpp qt/label_test.cpp
-    qt/layouts_test.cpp qt/manager_test.cpp qt/proxy_test.cpp qt/quick_test.cpp
-    qt/rich_text_test.cpp qt/seeded_use_test.cpp
-    LINK triptych::qt Qt6::Network)
-  triptych_add_suite(qt_network qt/on_qt_network.cpp PREFIX OnQt.
-                     LINK http_test_objects triptych::qt_gui Qt6::Network)
-  # The suite runs at a pixel ratio of 2 unless it is told otherwise.
-  add_test(NAME Qt.AllAtPixelRatio1 COMMAND qt_tests)
-  set_tests_properties(Qt.AllAtPixelRatio1 PROPERTIES LABELS qt TIMEOUT 300 COST 20
-                       ENVIRONMENT QT_SCALE_FACTOR=1)
-
-  # Effects need a graphics card, which Mesa imitates. Under a sanitizer, Mesa's own leaks would show.
-  find_program(TRIPTYCH_XVFB_RUN xvfb-run)
-  if(TRIPTYCH_XVFB_RUN AND NOT TRIPTYCH_SANITIZE)
-    add_test(NAME Qt.QuickWithOpenGl
-             COMMAND ${TRIPTYCH_XVFB_RUN} -a $<TARGET_FILE:qt_tests> --gtest_filter=Quick*)
-    set_tests_properties(Qt.QuickWithOpenGl PROPERTIES LABELS qt TIMEOUT 300 COST 20
-                         ENVIRONMENT "TRIPTYCH_TEST_OPENGL=1;LIBGL_ALWAYS_SOFTWARE=1")
-  endif()
-
-  set(module_test ${PROJECT_BINARY_DIR}/qml ${CMAKE_CURRENT_SOURCE_DIR}/qt/module.qml)
-  add_executable(runs_qml qt/runs_qml.cpp)
-  target_link_libraries(runs_qml PRIVATE Qt6::Quick)
-  add_test(NAME QmlModule.LoadsAsAPlugIn COMMAND runs_qml ${module_test})
-  add_test(NAME QmlModule.IsKnownToQmllint COMMAND Qt6::qmllint -I ${module_test})
-  set_tests_properties(QmlModule.LoadsAsAPlugIn QmlModule.IsKnownToQmllint PROPERTIES
-    LABELS qt TIMEOUT 60 FAIL_REGULAR_EXPRESSION "Warning"
-    ENVIRONMENT "QT_QPA_PLATFORM=offscreen;XDG_CACHE_HOME=${CMAKE_CURRENT_BINARY_DIR}/qml_cache")
+if(TARGET triptych::qt_widgets)
+  add_subdirectory(qt)
 endif()
 if(TARGET triptych_grid)
   triptych_add_suite(gallery demo/gallery_test.cpp LINK triptych_grid)

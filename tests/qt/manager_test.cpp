@@ -9,8 +9,11 @@
 #include <QSslKey>
 
 #include "tests/qt/qt_fixture.h"
-#include "tests/support/client_identities.h"
 #include "tests/support/mock_proxy.h"
+
+#ifndef _WIN32
+#include "tests/support/client_identities.h"
+#endif
 
 namespace triptych::test {
 namespace {
@@ -85,6 +88,7 @@ TEST_F(ManagerTest, ItsProxyIsUsedAndARequestsOwnIsRefused) {
   EXPECT_THAT(proxy.asked.items(), SizeIs(2));
 }
 
+#ifndef _WIN32  // It starts nginx.
 TEST_F(ManagerTest, ItsSslErrorsHandlerAndClientCertificateApply) {
   if (!Nginx::isInstalled()) GTEST_SKIP() << "nginx is not installed";
   class Identified : public QNetworkAccessManager {
@@ -111,6 +115,7 @@ TEST_F(ManagerTest, ItsSslErrorsHandlerAndClientCertificateApply) {
                    [](QNetworkReply* reply) { reply->ignoreSslErrors(); });
   EXPECT_EQ(shown(people.server().url("/photo")), "network BBBB");
 }
+#endif
 
 class ManagerPasswordTest : public ManagerTest {
  protected:

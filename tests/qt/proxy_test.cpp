@@ -3,13 +3,16 @@
 #include <QLabel>
 #include <QListWidget>
 #include <QNetworkProxy>
-#include <QQmlComponent>
 #include <QTcpServer>
 #include <QTcpSocket>
 #include <QTextBrowser>
 
 #include "tests/qt/qt_fixture.h"
 #include "tests/support/mock_proxy.h"
+
+#ifdef QT_QUICK_LIB
+#include <QQmlComponent>
+#endif
 
 namespace triptych::test {
 namespace {
@@ -70,6 +73,7 @@ TEST_F(QtProxyTest, EveryViewAndCallFollowsIt) {
   qt::showImages(loader(), &browser, plain);
   browser.setHtml("<img src='http://text.invalid/'>");
   browser.show();
+#ifdef QT_QUICK_LIB
   QQmlEngine engine;
   qt::addQmlModule(loader(), engine);
   engine.addImageProvider("triptych", qt::makeImageProvider(loader()));
@@ -82,10 +86,13 @@ TEST_F(QtProxyTest, EveryViewAndCallFollowsIt) {
       "encodeURIComponent('http://provider.invalid/') } }",
       {});
   const std::unique_ptr<QObject> window(component.create());
+  for (const char* host : {"qml", "provider"})
+    expectToBeAskedFor(concat("http://", host, ".invalid/"));
+#endif
   loader().prefetch(QUrl("http://url.invalid/"));
   loader().prefetch(QString("http://string.invalid/"));
 
-  for (const char* host : {"view", "label", "text", "qml", "provider", "url", "string"})
+  for (const char* host : {"view", "label", "text", "url", "string"})
     expectToBeAskedFor(concat("http://", host, ".invalid/"));
   const int beyondTheView = list.indexAt({5, list.viewport()->height() - 1}).row() + 2;
   for (const int row : {0, beyondTheView}) expectToBeAskedFor(concat("http://row.invalid/", row));

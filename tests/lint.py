@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""lint.py BUILD: checks every source file with clang-format, clang-tidy and layers.py.
+"""lint.py BUILD: checks every source file with clang-format, clang-tidy and layers.py, and the docs' links.
 lint.py --windows BUILD: checks, with clang-tidy, those that only a MinGW build has.
 
 A batch that has passed clang-tidy is not checked again, in any clone, until something that it reads changes."""
@@ -132,6 +132,7 @@ def main(build: pathlib.Path, for_windows: bool) -> int:
         if not for_windows:
             checks.append(pool.submit(passes, ["clang-format-19", "--dry-run", "--Werror", *sources]))
             checks.append(pool.submit(passes, [str(ROOT / "tests/layers.py")]))
+            checks.append(pool.submit(passes, [str(ROOT / "tests/docs/check_links.py")]))
         failures = [check.result() for check in checks].count(False)
     print(f"lint: {failures} of {len(checks)} checks with findings")
     return 1 if failures else 0

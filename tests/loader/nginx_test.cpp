@@ -85,9 +85,9 @@ TEST_F(NginxTest, AStalledDownloadResumesByRange) {
               Contains(StartsWith(isOnLibcurl() ? "HTTP/2.0 206" : "HTTP/1.1 206")));
 }
 
-/// The recipe in docs/http.md, with this test's own paths.
+/// The recipe in docs/services.md, with this test's own paths.
 Nginx::Setup documentedProxy(const std::string& origin) {
-  const std::string page = readFile(sourceDirectory() / "docs/http.md");
+  const std::string page = readFile(sourceDirectory() / "docs/services.md");
   const auto between = [&](std::string_view first, std::string_view last) {
     const std::size_t start = page.find(first);
     return page.substr(start, page.find(last, start) + last.size() - start);

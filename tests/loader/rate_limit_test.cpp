@@ -193,15 +193,19 @@ TEST(Throttle, KeepsTheProgramsRateWhateverTheTimersTick) {
   }
 }
 
-TEST(Throttle, SettlesUnderAServersLimitOnTheTimersOfWindows) {
+// Not a server that allows no burst: that can be sent only one request at each tick.
+TEST(Throttle, SettlesOnTheTimersOfWindowsMuchAsOnExactOnes) {
   for (const int rate : {20, 200}) {
     for (const Limiter& limiter :
          {tokenBucket(rate, rate), fixedWindow(rate), slidingWindow(rate)}) {
-      const Traffic traffic =
-          askFor(50 * rate, [&](int, TimePoint now) { return limiter(now); }, 16ms);
-      EXPECT_EQ(traffic.failed, 0) << rate;
-      EXPECT_LT(traffic.time, 65s) << rate;
-      EXPECT_LT(traffic.refused, 5 * rate) << rate;
+      const int wanted = 50 * rate;
+      const auto trafficAt = [&](std::chrono::milliseconds tick) {
+        return askFor(wanted, [admits = limiter](int, TimePoint now) { return admits(now); }, tick);
+      };
+      const Traffic exact = trafficAt(1ms), coarse = trafficAt(16ms);
+      EXPECT_EQ(coarse.failed, 0) << rate;
+      EXPECT_LT(coarse.time, 1.1 * exact.time) << rate;
+      EXPECT_LT(coarse.refused, exact.refused + wanted / 25) << rate;
     }
   }
 }

@@ -42,6 +42,8 @@ if(PROJECT_IS_TOP_LEVEL)
                         -fno-omit-frame-pointer)
     add_compile_definitions(_GLIBCXX_ASSERTIONS TRIPTYCH_SANITIZED)
     add_link_options(-fsanitize=${TRIPTYCH_SANITIZE})
+    # A program in C must have the sanitizers' runtime for the C++ that it loads.
+    add_link_options("$<$<LINK_LANG_AND_ID:C,Clang>:-fsanitize-link-c++-runtime;-lstdc++>")
   endif()
   if(TRIPTYCH_FUZZ)
     add_compile_options(-fsanitize=fuzzer-no-link)

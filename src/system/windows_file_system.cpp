@@ -60,7 +60,7 @@ WindowsHandle createEmpty(const std::wstring& name) {
   // One that is no link, such as a file in OneDrive, has to be written through its driver.
   if (!IsReparseTagNameSurrogate(kind.ReparseTag))
     return openShared(name, kReadAndWrite, CREATE_ALWAYS);
-  SetLastError(ERROR_STOPPED_ON_SYMLINK);
+  SetLastError(ERROR_CANT_ACCESS_FILE);
   return nullptr;
 }
 

@@ -13,4 +13,4 @@ add_library(gif STATIC ${gif_sources})
 add_library(xxhash STATIC ${XXHASH}/xxhash.c)
 
 install(TARGETS lcms2 gif xxhash)
-install(FILES ${LCMS}/include/lcms2.h ${GIFLIB}/gif_lib.h ${XXHASH}/xxhash.h TYPE INCLUDE)
+install(FILES ${LCMS}/include/lcms2.h ${LCMS}/include/lcms2_plugin.h ${GIFLIB}/gif_lib.h ${XXHASH}/xxhash.h TYPE INCLUDE)

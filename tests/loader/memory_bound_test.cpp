@@ -76,18 +76,14 @@ TEST_F(MemoryBoundTest, TimeSpentPausedCountsTowardsNoTimeout) {
   options.http.stallTimeout = options.http.totalTimeout = 4s;
   options.http.maxRetries = 0;
   options.backlogBytes = 3 * kMebibyte;
-  const std::string body = picture + std::string(2 * kMebibyte, '\0');
-  const std::string huge = body + body;
+  const std::string huge = picture + std::string(4 * kMebibyte, '\0');
   Gate decoder, headSent;
   const ScriptedServer server([&](const Conversation& talk) {
     if (talk.target == "/silent") return void(talk.stall());
-    if (talk.target == "/largest") {
-      talk.respondInPart(huge, 1000);
-      headSent.pass();
-      talk.send(huge.substr(1000));
-    } else {
-      talk.respond(200, talk.target == "/paused" ? huge : body);
-    }
+    // The rest waits, since Qt may read megabytes before the limit on its buffer takes effect.
+    talk.respondInPart(huge, 1000);
+    headSent.pass();
+    talk.send(huge.substr(1000));
   });
   const auto largest = std::make_shared<RecordingTarget>();
   const auto paused = std::make_shared<RecordingTarget>();

@@ -13,7 +13,7 @@ foreach(name bmp exif heif http ico image journal jpeg list metadata png raw svg
     target_link_libraries(fuzz_${name} PRIVATE fuzz_entry_point)
     target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
     add_test(NAME Fuzz.${name} COMMAND fuzz_${name} -seed=1 -runs=10000 -timeout=10 ${corpus}/${name})
-    set_tests_properties(Fuzz.${name} PROPERTIES FIXTURES_REQUIRED seeds LABELS fuzz TIMEOUT 120)
+    set_tests_properties(Fuzz.${name} PROPERTIES FIXTURES_REQUIRED seeds LABELS fuzz TIMEOUT ${seconds_for_a_test})
   else()
     add_library(fuzz_${name} OBJECT ${name}.cpp)
   endif()

@@ -4,9 +4,18 @@
 # need_dll PACKAGE CMAKE_OPTION...
 need_dll() { need_built "$@" -DBUILD_SHARED_LIBS=ON -DCMAKE_DISABLE_FIND_PACKAGE_PkgConfig=OFF; }
 
+# Debian's source lacks the Wintab headers, which Qt's plugin for Windows needs. Wine has its own.
+add_wintab_headers() {
+  local wine=/usr/include/wine/wine/windows
+  mkdir -p "$1" && cp $wine/pktdef.h "$1" &&
+    printf '%s\n' '#define API WINAPI' '#define DECL_WINELIB_TYPE_AW(type) typedef type##W type;' \
+      "#include \"$wine/wintab.h\"" >"$1/wintab.h"
+}
+
 # Qt's build tools come from this machine's Qt, which is of the same version.
 need_windows_qt() {
-  need_packages qt6-base-dev qt6-base-dev-tools fonts-dejavu-core
+  need_packages qt6-base-dev qt6-base-dev-tools fonts-dejavu-core libwine-dev
+  add_wintab_headers "$(source_of qt6-base)/src/3rdparty/wintab"
   need_dll qt6-base -DQT_HOST_PATH=/usr "-DQT_HOST_PATH_CMAKE_DIR=/usr/lib/$(gcc -dumpmachine)/cmake" \
     -DCMAKE_{C,CXX}_FLAGS_RELEASE='-O1 -DNDEBUG' -DQT_USE_DEFAULT_CMAKE_OPTIMIZATION_FLAGS=ON \
     -DQT_BUILD_{EXAMPLES,TESTS}=OFF -DINPUT_opengl=no -DFEATURE_schannel=ON -DFEATURE_system_{zlib,png,jpeg}=OFF \

@@ -25,7 +25,7 @@ namespace {
 using namespace triptych;
 using namespace std::chrono_literals;
 
-void check(bool holds, std::source_location place = std::source_location::current()) {
+void expect(bool holds, std::source_location place = std::source_location::current()) {
   if (holds) return;
   std::fprintf(stderr, "line %u failed\n", static_cast<unsigned>(place.line()));
   std::exit(1);
@@ -41,7 +41,7 @@ class Streamer : public StreamingFetcher {
     receiver->onSent();
     if (request.url == "stream:broken") return receiver->onEnd(Error{ErrorKind::Io, "broken"});
     receiver->onHead(200, {{"Cache-Control", "max-age=100"}}, true);
-    check(receiver->hasRoom([] {}));
+    expect(receiver->hasRoom([] {}));
     receiver->onData(picture());
     receiver->onEnd();
   }
@@ -63,19 +63,19 @@ struct EarlyTarget : Target {
 
 void useRequests() {
   Request request(Address{"stream:a"});
-  check(request.hasDefaultProxy() && request.getUrl() == "stream:a");
-  check(request.sourceHash() == Request("stream:a").sourceHash());
+  expect(request.hasDefaultProxy() && request.getUrl() == "stream:a");
+  expect(request.sourceHash() == Request("stream:a").sourceHash());
   request.url("stream:b").proxy("").defaultProxy(Adapter<Address>::defaultProxy());
   request.frameAt(1.5s).frameAtFraction(0.5).focalPoint(0.25, 1).diskCache(false).memoryCache(
       false);
-  check(request.rendition().focalPoint == FocalPoint{.x = 0.25, .y = 1});
-  check(request.getPriority() == Priority::Normal);
-  check(request.getCachePolicy() == CachePolicy::Default);
-  check(
+  expect(request.rendition().focalPoint == FocalPoint{.x = 0.25, .y = 1});
+  expect(request.getPriority() == Priority::Normal);
+  expect(request.getCachePolicy() == CachePolicy::Default);
+  expect(
       decode(picture(), {.box = Size{4, 4}, .fit = Fit::Cover, .focalPoint = {0, 0}}).has_value());
 }
 
-void useLoader(const std::filesystem::path& folder) {
+void useStreamingLoader(const std::filesystem::path& folder) {
   const auto streamer = std::make_shared<Streamer>();
   ImageLoader loader(
       {.cacheDirectory = folder,
@@ -85,26 +85,26 @@ void useLoader(const std::filesystem::path& folder) {
        .onRequest = [](Request& request) { request.header("Accept-Language", "de"); },
        .media = true});
   const Image image = loader.get(Request("stream:sized").size(8, 8).fit(Fit::Cover)).value();
-  check(image.expires > Clock().now() && !image.original.duration);
+  expect(image.expires > Clock().now() && !image.original.duration);
   const FetchRequest asked = streamer->last;
-  check(asked.size == Size{8, 8} && asked.fit == Fit::Cover && asked.priority >= Priority::Normal);
-  check(!asked.proxy && asked.connectTimeout == 10s && asked.stallTimeout == 30s);
-  check(!loader.get("stream:broken"));
-  check(streamer->asStreaming() != nullptr && streamer->fetch(asked, {})->status == 200);
+  expect(asked.size == Size{8, 8} && asked.fit == Fit::Cover && asked.priority >= Priority::Normal);
+  expect(!asked.proxy && asked.connectTimeout == 10s && asked.stallTimeout == 30s);
+  expect(!loader.get("stream:broken"));
+  expect(streamer->asStreaming() != nullptr && streamer->fetch(asked, {})->status == 200);
 
-  check(loader.cache().put("stream:mine", picture(), {{"ETag", "\"1\""}}).has_value());
-  check(loader.getBytes("stream:mine")->expires > Clock().now());
+  expect(loader.cache().put("stream:mine", picture(), {{"ETag", "\"1\""}}).has_value());
+  expect(loader.getBytes("stream:mine")->expires > Clock().now());
   loader.load("stream:mine", std::make_shared<EarlyTarget>());
   ImagePoller poller(loader);
-  check(poller.poll("stream:mine").imageSize.value_or(Size{16, 8}) == Size{16, 8});
+  expect(poller.poll("stream:mine").imageSize.value_or(Size{16, 8}) == Size{16, 8});
 }
 
 }  // namespace
 
 int main(int argc, char** argv) {
-  check(argc == 2);
+  expect(argc == 2);
   std::filesystem::remove_all(argv[1]);
   useRequests();
-  useLoader(argv[1]);
+  useStreamingLoader(argv[1]);
   return 0;
 }

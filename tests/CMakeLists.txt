@@ -64,7 +64,10 @@ endfunction()
 if(BUILD_SHARED_LIBS)
   # What the tests' servers and images borrow from the libraries, and no DLL exports.
   target_sources(triptych_test_support PRIVATE
-    ../codecs/pixels/color_profile.cpp ../loader/http/header_fields.cpp ../loader/system/windows.cpp)
+    ../codecs/pixels/color_profile.cpp ../loader/http/header_fields.cpp ../loader/http/ip_address.cpp
+    ../loader/system/windows.cpp)
+  # It borrows far more, and is linked only if a test uses it.
+  set_property(SOURCE support/jpeg_comparison.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
   target_link_libraries(triptych_test_support PRIVATE triptych_module::lcms2 ws2_32)
   add_subdirectory(ports)
   add_subdirectory(qt)

@@ -291,8 +291,8 @@ TEST_F(ImageViewTest, ASlotMayDeleteItOrGiveItAnotherSource) {
 TEST_F(ImageViewTest, QtsTypesAreRequestsAndOnlyAllowLocalReachesAFile) {
   EXPECT_EQ(get(QUrl("fake:red")), "network RRRR");
   EXPECT_EQ(get(QString("fake:") % "red"), "memory RRRR");
-  const QString path = QString::fromStdString(scratch / "ä b.png");
-  writeFile(path.toStdString(), solidPng(kBlue));
+  const QString path = toQString(scratch.path()) + "/ä b.png";
+  writeFile(path.toStdU16String(), solidPng(kBlue));
   EXPECT_EQ(get(QUrl::fromLocalFile(path)), "invalid_url");
   EXPECT_EQ(get(qt::allowLocal(QUrl::fromLocalFile(path))), "local BBBB");
   EXPECT_EQ(get(qt::allowLocal(path)), "memory BBBB");

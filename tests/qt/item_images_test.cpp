@@ -329,12 +329,16 @@ TEST_F(ItemImagesTest, AComboBoxShowsThemOpenAndClosedAndSoDoesACompleter) {
 }
 
 TEST_F(ItemImagesTest, FilesShowWhateverTheirNamesInOneColumn) {
+#ifdef _WIN32
+  const QStringList names{"100%.png", "a #1.png", "a%20b.png", "a;b.png", "ä猫.png"};
+#else
   const QStringList names{"100%.png", "a #1.png", "a%20b.png", "a?b.png", "ä:.png"};
-  const QString folder = QString::fromStdString(scratch / "files");
+#endif
+  const QString folder = toQString(scratch / "files");
   fs::create_directory(scratch / "files");
   QStandardItemModel paths;
   for (const QString& name : names) {
-    writeFile(scratch / "files" / name.toStdString(), solidPng(kRed, {64, 64}));
+    writeFile(scratch / "files" / name.toStdU16String(), solidPng(kRed, {64, 64}));
     paths.appendRow(new QStandardItem(folder + '/' + name));
   }
   QFileSystemModel files;
@@ -406,7 +410,7 @@ TEST_F(ItemImagesTest, TheBrowserOpensAThumbnailWithNoBlank) {
 TEST_F(ItemImagesTest, TheBrowsersFolderShowsItsFilesAndGoesUp) {
   writeFile(scratch / "files/red.png", solidPng(kRed));
   writeFile(scratch / "files/inner/blue.png", solidPng(kBlue));
-  browser::Folder folder(loader(), QString::fromStdString((scratch / "files/inner").string()));
+  browser::Folder folder(loader(), toQString(scratch / "files/inner"));
   folder.resize(600, 300);
   folder.show();
   runUntil([&] { return countOf(kQtBlue, folder) > 0; });

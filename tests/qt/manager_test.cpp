@@ -162,7 +162,7 @@ TEST_F(ManagerPasswordTest, ALoadMayEndWhileTheDialogIsOpen) {
 
 TEST_F(ManagerTest, ItsCacheIsNeitherFilledNorRead) {
   auto* cache = new QNetworkDiskCache;
-  cache->setCacheDirectory(QString::fromStdString(scratch / "qt"));
+  cache->setCacheDirectory(toQString(scratch / "qt"));
   manager->setCache(cache);
   const ScriptedServer server([&](const Conversation& talk) {
     seen.add(talk.header("Pragma") + talk.header("Cache-Control"));

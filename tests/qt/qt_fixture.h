@@ -14,6 +14,10 @@ inline void PrintTo(const QSize& size, std::ostream* out) {
 
 namespace triptych::test {
 
+inline QString toQString(const fs::path& path) {
+  return QString::fromStdU16String(path.generic_u16string());
+}
+
 /// The suite runs once at each pixel ratio.
 class QtFixture : public LoaderFixture {
  protected:

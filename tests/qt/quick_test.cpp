@@ -20,7 +20,7 @@ class QuickTest : public QtFixture {
                              "Window { width: 200; height: 200; color: 'white'\n",
                              body.starts_with("visible") ? "" : "visible: true\n", body, '}')
                           .c_str(),
-                      QUrl::fromLocalFile(QString::fromStdString(scratch / "main.qml")));
+                      QUrl::fromLocalFile(toQString(scratch / "main.qml")));
     window.reset(qobject_cast<QQuickWindow*>(component.create()));
     if (!window) throw std::runtime_error(component.errorString().toStdString());
     return *window->findChild<QQuickItem*>("it");

@@ -149,11 +149,13 @@ TEST_F(RichTextTest, TheReadersPlaceIsKeptAsImagesAboveItArrive) {
 }
 
 TEST_F(RichTextTest, AStrangersTextReachesNoFile) {
-  const std::string image = scratch / "secret.png", sheet = scratch / "secret.css";
+  const std::string image = (scratch / "secret.png").generic_string();
+  const std::string sheet = (scratch / "secret.css").generic_string();
+  const std::string url = QUrl::fromLocalFile(image.c_str()).toString().toStdString();
   writeFile(image, solidPng(kRed));
   writeFile(sheet, "p { background-color: #ff0000 }");
   for (const std::string& html :
-       {concat("<img src='", image, "'>"), concat("<img src='file://", image, "'>"),
+       {concat("<img src='", image, "'>"), concat("<img src='", url, "'>"),
         concat("<table background='", image, "'><tr><td>Text</table>"),
         concat("<p style='background-image: url(", image, ")'>Text</p>"),
         concat("<link rel=stylesheet type='text/css' href='", sheet, "' /><p>Text</p>"),

@@ -149,30 +149,34 @@ TEST_F(RichTextTest, TheReadersPlaceIsKeptAsImagesAboveItArrive) {
 }
 
 TEST_F(RichTextTest, AStrangersTextReachesNoFile) {
-  const std::string image = (scratch / "secret.png").generic_string();
-  const std::string sheet = (scratch / "secret.css").generic_string();
-  const std::string url = QUrl::fromLocalFile(image.c_str()).toString().toStdString();
-  writeFile(image, solidPng(kRed));
-  writeFile(sheet, "p { background-color: #ff0000 }");
-  for (const std::string& html :
-       {concat("<img src='", image, "'>"), concat("<img src='", url, "'>"),
-        concat("<table background='", image, "'><tr><td>Text</table>"),
-        concat("<p style='background-image: url(", image, ")'>Text</p>"),
-        concat("<link rel=stylesheet type='text/css' href='", sheet, "' /><p>Text</p>"),
-        concat("<style>@import url(", sheet, ");</style><p>Text</p>")}) {
-    SCOPED_TRACE(html);
-    QTextBrowser plain;
-    plain.setHtml(QString::fromStdString(html));
-    plain.show();
-    EXPECT_GT(countOf(kQtRed, plain), 0);
-    show(html + "<img src='fake:blue'>");
-    runUntil([&] { return countShown(kQtBlue) > 0; });
-    settle();
-    settleQt();
-    EXPECT_EQ(countShown(kQtRed), 0);
+  writeFile(scratch / "secret.png", solidPng(kRed));
+  writeFile(scratch / "secret.css", "p { background-color: #ff0000 }");
+  const QString path = toQString(scratch.path());
+  for (const QString& folder : {path, QUrl::fromLocalFile(path).toString()}) {
+    const std::string image = folder.toStdString() + "/secret.png";
+    const std::string sheet = folder.toStdString() + "/secret.css";
+    // Qt itself takes a drive's letter for a scheme.
+    const bool qtReadsIt = QUrl(folder).scheme().size() != 1;
+    for (const std::string& html :
+         {concat("<img src='", image, "'>"),
+          concat("<table background='", image, "'><tr><td>Text</table>"),
+          concat("<p style='background-image: url(", image, ")'>Text</p>"),
+          concat("<link rel=stylesheet type='text/css' href='", sheet, "' /><p>Text</p>"),
+          concat("<style>@import url(", sheet, ");</style><p>Text</p>")}) {
+      SCOPED_TRACE(html);
+      QTextBrowser plain;
+      plain.setHtml(QString::fromStdString(html));
+      plain.show();
+      EXPECT_TRUE(!qtReadsIt || countOf(kQtRed, plain) > 0);
+      show(html + "<img src='fake:blue'>");
+      runUntil([&] { return countShown(kQtBlue) > 0; });
+      settle();
+      settleQt();
+      EXPECT_EQ(countShown(kQtRed), 0);
+    }
+    show(concat("<img src='", image, "'>"), qt::allowLocal);
+    runUntil([&] { return countShown(kQtRed) > 0; });
   }
-  show(concat("<img src='", image, "'>"), qt::allowLocal);
-  runUntil([&] { return countShown(kQtRed) > 0; });
 }
 
 TEST_F(RichTextTest, AnAnimationPlaysAndAnotherDocumentIsFollowed) {

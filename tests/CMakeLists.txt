@@ -177,8 +177,8 @@ triptych_add_suite(loader
   loader/write_behind_test.cpp
   loader/partial_file_test.cpp
   LINK http_test_objects)
-triptych_add_system_sources(loader_tests POSIX
-  loader/client_certificate_test.cpp loader/home_folder_test.cpp loader/okhttp_test.cpp)
+triptych_add_system_sources(loader_tests WINDOWS loader/windows_trust_test.cpp
+  POSIX loader/client_certificate_test.cpp loader/home_folder_test.cpp loader/okhttp_test.cpp)
 
 # The ffmpeg command makes their films.
 if(TRIPTYCH_HAS_FFMPEG AND NOT WIN32)

@@ -99,17 +99,6 @@ TEST_F(WindowsCommandTest, ItTrustsTheSystemsCertificatesOrThoseGiven) {
   EXPECT_EQ(fetch("-q"), "network");
 }
 
-TEST_F(WindowsCommandTest, AHandshakeFetchesNoRevocationList) {
-  const Nginx nginx({.tls = true,
-                     .certifiedAs = "DNS:localhost",
-                     .certificateExtension = "crlDistributionPoints=URI:" + server.url("/a.crl")});
-  writeFile(nginx.root() / "a.png", solidPng(kRed));
-  EXPECT_EQ(outcomeOf(triptych({"fetch", byName(nginx.url("/a.png")), "--json", "--ca-file",
-                                nginx.certificate()})),
-            "network");
-  EXPECT_EQ(server.requestCount(), 0);
-}
-
 TEST_F(WindowsCommandTest, DownloadsShareOneConnectionOverHttp2) {
   Nginx nginx({.tls = true, .certifiedAs = "DNS:localhost"});
   writeFile(nginx.root() / "a.png", solidPng(kRed));

@@ -7,6 +7,7 @@
 #include "src/system/windows_handle.h"
 #include "src/system/windows_module.h"
 #include "tests/src/disk_fixture.h"
+#include "tests/support/windows_imports.h"
 
 // The slots through which this program calls those functions.
 // NOLINTBEGIN(bugprone-reserved-identifier, readability-identifier-naming): the linker's names.
@@ -19,15 +20,6 @@ namespace {
 
 constexpr DWORD kStatusAccessDenied = 0xC0000022, kStatusDeletePending = 0xC0000056,
                 kStatusInvalidParameter = 0xC000000D;
-
-template <class Function>
-Function* exchangeImport(Function*& slot, Function* replacement) {
-  DWORD protection = 0;
-  VirtualProtect(static_cast<void*>(&slot), sizeof slot, PAGE_READWRITE, &protection);
-  Function* const old = std::exchange(slot, replacement);
-  VirtualProtect(static_cast<void*>(&slot), sizeof slot, protection, &protection);
-  return old;
-}
 
 struct Model {
   decltype(&CreateFileW) realOpen = nullptr;

@@ -16,26 +16,12 @@ Nginx::Nginx(const Setup& setup) : tls_(setup.tls) {
   if (setup.tls) {
     // Wine 8 refuses an ECDSA signature if either half starts with a zero byte.
     const bool forWine = !windowsPrograms().empty();
-    const Finished made = run({"openssl",
-                               "req",
-                               "-x509",
-                               "-newkey",
-                               forWine ? "rsa" : "ec",
-                               "-pkeyopt",
-                               forWine ? "rsa_keygen_bits:2048" : "ec_paramgen_curve:P-256",
-                               "-nodes",
-                               "-days",
-                               "1",
-                               "-subj",
-                               "/CN=" + files_.path().filename().string(),
-                               "-addext",
-                               "subjectAltName=" + setup.certifiedAs,
-                               "-addext",
-                               setup.certificateExtension,
-                               "-keyout",
-                               files_ / "key.pem",
-                               "-out",
-                               certificate()});
+    const Finished made =
+        run({"openssl", "req", "-x509", "-newkey", forWine ? "rsa" : "ec", "-pkeyopt",
+             forWine ? "rsa_keygen_bits:2048" : "ec_paramgen_curve:P-256", "-nodes", "-days", "1",
+             "-subj", "/CN=" + files_.path().filename().string(), "-addext",
+             "subjectAltName=" + setup.certifiedAs, "-keyout", files_ / "key.pem", "-out",
+             certificate()});
     if (made.status != 0) throw std::runtime_error(made.err);
     tls = concat(setup.http2 ? " ssl http2" : " ssl",
                  "; ssl_certificate certificate.pem; ssl_certificate_key key.pem");

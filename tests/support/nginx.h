@@ -17,7 +17,6 @@ class Nginx {
     std::string server{};
     bool http2 = true;
     std::string certifiedAs = "IP:127.0.0.1";
-    std::string certificateExtension = "nsComment=test";  ///< As `openssl req -addext` takes it.
   };
 
   static bool isInstalled() { return !findProgram("nginx").empty(); }

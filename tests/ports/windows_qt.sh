@@ -50,7 +50,8 @@ need_windows_formats() {
   need_packages meson
   need_dll brotli -DBROTLI_DISABLE_TESTS=ON
   once zstd build_zstd
-  need_dll tiff -Dtiff-{tools,tests,contrib,docs}=OFF -Dcxx=OFF -Dwebp=OFF
+  need_dll xz-utils
+  need_dll tiff -Dtiff-{tools,tests,contrib,docs}=OFF -Dcxx=OFF
   once dav1d build_dav1d
   need_dll libavif@trixie -DAVIF_CODEC_DAV1D=SYSTEM -DAVIF_LIBYUV=OFF
   need_dll libde265 -DENABLE_{SDL,DECODER,ENCODER}=OFF

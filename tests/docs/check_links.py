@@ -4,20 +4,21 @@
 import pathlib
 import re
 import sys
+from collections.abc import Iterator
 
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 
 
-def prose_of(page):
+def prose_of(page: pathlib.Path) -> str:
     return re.sub(r"^```.*?^```", "", page.read_text(), flags=re.MULTILINE | re.DOTALL)
 
 
-def anchors_in(page):
+def anchors_in(page: pathlib.Path) -> list[str]:
     headings = re.findall(r"^#+ (.*)", prose_of(page), re.MULTILINE)
     return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 
-def broken_links(page):
+def broken_links(page: pathlib.Path) -> Iterator[str]:
     for link in re.findall(r"\]\((?!https?:)([^)]+)\)", prose_of(page)):
         name, _, anchor = link.partition("#")
         target = page.parent / name if name else page

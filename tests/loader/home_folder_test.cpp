@@ -1,3 +1,5 @@
+#include <gtest/gtest.h>
+
 #include "loader/system/posix_variants.h"
 #include "tests/support/basics.h"
 

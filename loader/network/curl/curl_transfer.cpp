@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "loader/http/header_fields.h"
+#include "loader/http/resumption.h"
 #include "loader/network/curl/identity.h"
 #include "loader/runtime/guarded.h"
 #include "loader/system/trust.h"

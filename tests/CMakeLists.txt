@@ -184,6 +184,10 @@ triptych_add_system_sources(loader_tests WINDOWS loader/windows_trust_test.cpp
 if(TRIPTYCH_HAS_FFMPEG AND NOT WIN32)
   triptych_add_suite(media
     media/frames_test.cpp media/guards_test.cpp media/pictures_test.cpp media/stored_excerpt_test.cpp)
+  get_target_property(loaded_on_first_use triptych_codecs TRIPTYCH_LOADED_FEATURES)
+  if(FFMPEG IN_LIST loaded_on_first_use)
+    target_compile_definitions(media_tests PRIVATE TRIPTYCH_LOADS_FFMPEG)
+  endif()
 endif()
 
 triptych_add_suite(command demo/list_reader_test.cpp)

@@ -121,10 +121,12 @@ TEST_F(GuardsTest, DamagedFilesEndInAPictureOrAnErrorAndPrintNothing) {
 }
 
 TEST_F(GuardsTest, FfmpegIsLoadedOnlyForAVideo) {
+#ifndef TRIPTYCH_LOADS_FFMPEG
+  GTEST_SKIP() << "this build links FFmpeg";
+#endif
   writeFile(scratch / "a.png", solidPng(kRed));
-  const std::string withFilm = command({smallFilm("a.mp4"), "--media"}, {"LD_DEBUG=files"}).err;
-  if (!detail::contains(withFilm, "dynamically loaded by")) GTEST_SKIP() << "FFmpeg is linked";
-  EXPECT_THAT(withFilm, HasSubstr("libavformat"));
+  EXPECT_THAT(command({smallFilm("a.mp4"), "--media"}, {"LD_DEBUG=files"}).err,
+              HasSubstr("libavformat"));
   EXPECT_THAT(command({scratch / "a.png", "--media"}, {"LD_DEBUG=files"}).err,
               Not(HasSubstr("libavformat")));
 }

@@ -6,7 +6,7 @@
 int main(int argc, char** argv) {
   using namespace triptych::host;
   if (argc != 5) return 2;
-  ::alarm(80);  // A hang is a failure.
+  ::alarm(TRIPTYCH_SECONDS_FOR_A_HOST);
   Scenarios all = endingScenarios();
   all.merge(forkScenarios());
   all.merge(shortageScenarios());

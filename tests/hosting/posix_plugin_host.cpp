@@ -6,7 +6,7 @@
 
 int main(int argc, char** argv) {
   if (argc != 5) return 2;
-  ::alarm(80);
+  ::alarm(TRIPTYCH_SECONDS_FOR_A_HOST);
   for (int round = 0; round < 4; ++round) {
     void* plugin = ::dlopen(argv[1], RTLD_NOW);
     if (plugin == nullptr) return 3;

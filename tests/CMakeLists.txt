@@ -56,8 +56,8 @@ function(triptych_add_suite name)
   add_executable(${name}_tests ${suite_UNPARSED_ARGUMENTS} ${PROJECT_SOURCE_DIR}/tests/support/main.cpp)
   target_link_libraries(${name}_tests PRIVATE triptych_test_support GTest::gmock ${suite_LINK})
   triptych_build_quickly(${name}_tests)
-  gtest_discover_tests(${name}_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
-                       TEST_PREFIX "${suite_PREFIX}"
+  list(TRANSFORM suite_PREFIX PREPEND "TEST_PREFIX;" OUTPUT_VARIABLE prefix_option)
+  gtest_discover_tests(${name}_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 ${prefix_option}
                        PROPERTIES LABELS ${name} TIMEOUT ${seconds_for_a_test})
 endfunction()
 

@@ -27,7 +27,8 @@ need_windows_libraries() {
   # Without its preloader, Wine now and then finds the heap at an address that it needs, and cannot start.
   need_packages g++-mingw-w64-x86-64-posix libz-mingw-w64-dev nasm make wine wine64 wine64-preloader
   once headers copy_header_libraries
-  once small_libraries build_small_libraries
+  # The checksum has them built again when their recipe changes.
+  once small_libraries build_small_libraries "$(cksum <"$root/tests/ports/small_libraries/CMakeLists.txt")"
   once libidn2 build_libidn2
   need_built libjpeg-turbo -DENABLE_SHARED=OFF -DWITH_TURBOJPEG=OFF
   need_built libpng1.6 -DPNG_{SHARED,TESTS,EXECUTABLES}=OFF

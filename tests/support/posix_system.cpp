@@ -74,6 +74,8 @@ void stopListening(Socket listener, const std::function<void()>& awaitAcceptor) 
   detail::closeSocket(listener);
 }
 
+void stopTalking(Socket socket) { detail::breakSocket(socket); }
+
 bool sendAll(Socket socket, std::string_view bytes) {
   return ::send(nativeSocket(socket), bytes.data(), bytes.size(), MSG_NOSIGNAL) ==
          std::ssize(bytes);

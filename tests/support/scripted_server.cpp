@@ -64,7 +64,7 @@ ScriptedServer::ScriptedServer(Script script, std::string loopbackAddress)
 ScriptedServer::~ScriptedServer() {
   stopListening(listener_, [this] { acceptor_.join(); });
   for (Connection& connection : open_) {
-    detail::breakSocket(connection.socket);
+    stopTalking(connection.socket);
     connection.finished = true;
   }
   reapFinished();

@@ -60,6 +60,8 @@ using detail::Socket;
 Socket acceptOn(Socket listener);
 /// Ends an `acceptOn`, runs `awaitAcceptor`, and closes the socket.
 void stopListening(Socket listener, const std::function<void()>& awaitAcceptor);
+/// Hangs up, and ends a `sendAll` that is waiting.
+void stopTalking(Socket socket);
 bool sendAll(Socket socket, std::string_view bytes);
 /// Empty at the end.
 std::string receiveSome(Socket socket);

@@ -95,7 +95,7 @@ int RoleProcess::wait() {
 Socket acceptOn(Socket listener) {
   const SOCKET accepted = accept(nativeSocket(listener), nullptr, nullptr);
   if (accepted == INVALID_SOCKET) return detail::kNoSocket;
-  // So that a send to a client that has left cannot keep the server from ending.
+  // Under Wine, a send that is waiting does not notice that the client has left.
   const DWORD millis = 20'000;
   setsockopt(accepted, SOL_SOCKET, SO_SNDTIMEO, reinterpret_cast<const char*>(&millis),
              sizeof millis);
@@ -105,6 +105,11 @@ Socket acceptOn(Socket listener) {
 void stopListening(Socket listener, const std::function<void()>& awaitAcceptor) {
   detail::closeSocket(listener);
   awaitAcceptor();
+}
+
+void stopTalking(Socket socket) {
+  detail::breakSocket(socket);
+  CancelIoEx(std::bit_cast<HANDLE>(nativeSocket(socket)), nullptr);
 }
 
 bool sendAll(Socket socket, std::string_view bytes) {

@@ -64,6 +64,13 @@ need_windows_formats() {
     --enable-demuxer=aac,aiff,ape,asf,avi,flac,matroska,mov,mp3,mpegts,ogg,wav,wv
 }
 
+# Wine's desktop keeps the standard error of the first program to make a window, so ctest would think
+# that test still running. Here rundll32 is the first, and an idle cmd keeps the desktop from ending.
+start_wine_desktop() {
+  coproc { wine cmd >/dev/null 2>&1; }
+  wine rundll32 >>"$ports/wine.log" 2>&1 </dev/null
+}
+
 step_windows_qt() {
   local prefix=$ports/windows bin=$root/build/windows-qt/bin
   need_windows_libraries
@@ -77,6 +84,7 @@ step_windows_qt() {
   build windows-qt
   start_wine
   trap 'wineserver --kill' EXIT
+  start_wine_desktop
   WINEPATH+=";$base_prefix/bin"
   QT_QPA_FONTDIR=Z:/usr/share/fonts/truetype/dejavu run_tests windows-qt
   "$root/tests/check_corpus" "$root/../shared/corpus" "$bin/triptych" || (($? == 77))
